@@ -16,10 +16,16 @@ const (
 	temporalSteps = 1000 // without a spatial term, and in the last round
 )
 
+// model is what total activation applies to a run and to its surrogate alike.
+type model struct {
+	op      *operator
+	problem *spatialProblem // nil without a spatial term
+	single  bool            // the solvers work in single precision
+}
+
 // activation is the state of total activation on one run.
 type activation struct {
-	op         *operator
-	problem    *spatialProblem
+	model
 	y, x, a, b *mat.Dense
 	residuals  []kernel.Line // of the last temporal pass, for each block of series
 }
@@ -33,12 +39,12 @@ type activation struct {
 //	X ← 0.75A + 0.25B
 //
 // Without one, X = P_T(Y).
-func totalActivation(ctx context.Context, y *mat.Dense, op *operator, problem *spatialProblem, onPass func()) (*mat.Dense, error) {
+func (m model) totalActivation(ctx context.Context, y *mat.Dense, onPass func()) (*mat.Dense, error) {
 	if onPass == nil {
 		onPass = func() {}
 	}
-	s := newActivation(y, op, problem)
-	if problem == nil {
+	s := newActivation(y, m)
+	if m.problem == nil {
 		defer onPass()
 		return s.a, s.temporalPass(ctx, temporalSteps)
 	}
@@ -51,13 +57,13 @@ func totalActivation(ctx context.Context, y *mat.Dense, op *operator, problem *s
 	return s.x, nil
 }
 
-func newActivation(y *mat.Dense, op *operator, problem *spatialProblem) *activation {
+func newActivation(y *mat.Dense, m model) *activation {
 	volumes, voxels := y.Dims()
 	s := &activation{
-		op: op, problem: problem, y: y, x: mat.NewDense(volumes, voxels, nil), a: mat.NewDense(volumes, voxels, nil),
+		model: m, y: y, x: mat.NewDense(volumes, voxels, nil), a: mat.NewDense(volumes, voxels, nil),
 		residuals: make([]kernel.Line, blocks(voxels, kernel.Width)),
 	}
-	if problem != nil {
+	if m.problem != nil {
 		s.b = mat.NewDense(volumes, voxels, nil)
 	}
 	return s
@@ -80,7 +86,7 @@ func blocks(n, size int) int { return (n + size - 1) / size }
 
 // temporalPass updates A.
 func (s *activation) temporalPass(ctx context.Context, steps int) error {
-	newSolver := func() *temporalSolver { return new(temporalSolver) }
+	newSolver := func() *temporalSolver { return &temporalSolver{single: s.single} }
 	return parallel.ForWith(ctx, len(s.residuals), newSolver, func(solver *temporalSolver, block int) error {
 		s.solveBlock(solver, block, steps)
 		return nil
@@ -116,6 +122,9 @@ var spatialSolvers = sync.Pool{New: func() any { return new(kernel.Spatial) }}
 
 // spatialPass updates B.
 func (s *activation) spatialPass(ctx context.Context) error {
+	if s.single && s.problem.weights == nil {
+		return s.spatialPass32(ctx)
+	}
 	volumes, _ := s.y.Dims()
 	return parallel.For(ctx, blocks(volumes, kernel.Width), func(block int) error {
 		solver := spatialSolvers.Get().(*kernel.Spatial)

@@ -19,17 +19,33 @@ type Options struct {
 	// GrayMatter holds a probability for each place of the grid, and selects the
 	// weighted form of the spatial term. If nil, the graph form is used.
 	GrayMatter []float64
+	Precision  Precision
 	Thresholds
 	Seed uint64
 	// OnPass, if set, is called after each round of total activation.
 	OnPass func()
 }
 
+// Precision says in what arithmetic the solvers take their steps. The weighted
+// form of the spatial term is always in double precision.
+type Precision string
+
+// The precisions.
+const (
+	BySize Precision = "auto" // Single for a mask of more than largeMask voxels
+	Single Precision = "single"
+	Double Precision = "double"
+)
+
+func (p Precision) single(space *Space) bool {
+	return p == Single || p == BySize && space != nil && len(space.Voxels) > largeMask
+}
+
 // Defaults returns the default options for volumes, which lack a TR. They are
 // those of the authors' toolbox, but for its spatial weight of 6.
 func Defaults() Options {
 	return Options{
-		HRF: Balloon, Cutoff: 128, SpatialWeight: 1,
+		HRF: Balloon, Cutoff: 128, SpatialWeight: 1, Precision: BySize,
 		Thresholds: Thresholds{Percentile: 5, MinCluster: 6, Fraction: 0.05},
 	}
 }
@@ -112,18 +128,18 @@ func deconvolveSome(ctx context.Context, series *mat.Dense, columns []int, space
 
 // deconvolve takes normalised series.
 func deconvolve(ctx context.Context, series *mat.Dense, space *Space, op *operator, opts Options) (*Run, error) {
-	problem := opts.spatialProblem(space)
+	m := model{op: op, problem: opts.spatialProblem(space), single: opts.Precision.single(space)}
 	null, err := surrogate(ctx, series, opts.Seed)
 	if err != nil {
 		return nil, err
 	}
-	if null, err = totalActivation(ctx, null, op, problem, opts.OnPass); err != nil {
+	if null, err = m.totalActivation(ctx, null, opts.OnPass); err != nil {
 		return nil, err
 	}
 	filterColumns(&op.innovation, null)
 	low, high := opts.bounds(null)
 
-	signal, err := totalActivation(ctx, series, op, problem, opts.OnPass)
+	signal, err := m.totalActivation(ctx, series, opts.OnPass)
 	if err != nil {
 		return nil, err
 	}

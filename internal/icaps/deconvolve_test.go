@@ -59,7 +59,7 @@ func TestABlockIsFoundAtTheSameTimeAtAnyTR(t *testing.T) {
 			return 0.01*e + response[int(math.Round(float64(at)*tr/fine))]/floats.Max(response)
 		}, series)
 		op := mustOperator(t, Balloon, tr)
-		related, err := totalActivation(t.Context(), series, op, nil, nil)
+		related, err := model{op: op}.totalActivation(t.Context(), series, nil)
 		require.NoError(t, err)
 		crossings := halfCrossings(filtered(&op.inducing, related).RawMatrix().Data, tr)
 		require.Len(t, crossings, 2)
@@ -119,7 +119,7 @@ func TestSeriesWithoutNoiseStayAndThoseOfOnlyNoiseVanish(t *testing.T) {
 	for at := range 60 {
 		series.SetRow(at, []float64{float64(at / 50), float64(1 - 2*(at%2))})
 	}
-	related, err := totalActivation(t.Context(), series, mustOperator(t, Balloon, 2), nil, nil)
+	related, err := model{op: mustOperator(t, Balloon, 2)}.totalActivation(t.Context(), series, nil)
 	require.NoError(t, err)
 	assert.Equal(t, mat.Col(nil, 0, series), mat.Col(nil, 0, related))
 	assert.Equal(t, make([]float64, 60), mat.Col(nil, 1, related))

@@ -146,7 +146,7 @@ func TestTemporalSolverMatchesTheToolbox(t *testing.T) {
 			require.InDeltaSlice(t, want.RawRowView(at), solver.Signal[at][:lanes], exact, c.Name)
 		}
 		if c.Iterations == temporalSteps {
-			related, err := totalActivation(t.Context(), series, op, nil, nil)
+			related, err := model{op: op}.totalActivation(t.Context(), series, nil)
 			require.NoError(t, err)
 			assertClose(t, toolboxCSV(t, c.Name+"_inducing.csv"), filtered(&op.inducing, related), exact, c.Name)
 			assertClose(t, toolboxCSV(t, c.Name+"_innovation.csv"), filtered(&op.innovation, related), exact, c.Name)
@@ -158,7 +158,7 @@ func TestTemporalSolverMatchesTheToolbox(t *testing.T) {
 func smoothed(t *testing.T, problem *spatialProblem, frames *mat.Dense) *mat.Dense {
 	t.Helper()
 	rows, voxels := frames.Dims()
-	s := activation{problem: problem, y: frames, x: mat.NewDense(rows, voxels, nil), b: mat.NewDense(rows, voxels, nil)}
+	s := activation{model: model{problem: problem}, y: frames, x: mat.NewDense(rows, voxels, nil), b: mat.NewDense(rows, voxels, nil)}
 	require.NoError(t, s.spatialPass(t.Context()))
 	return s.b
 }
@@ -174,7 +174,7 @@ func TestNoiseAndLambdaOfTheLastRoundMatchTheToolbox(t *testing.T) {
 	var volume toolboxVolume
 	toolboxJSON(t, "volume.json", &volume)
 	space, _ := toolboxSpace(t)
-	s := newActivation(toolboxCSV(t, "vol_input.csv"), mustOperator(t, Balloon, 2), graphProblem(space, 6))
+	s := newActivation(toolboxCSV(t, "vol_input.csv"), model{op: mustOperator(t, Balloon, 2), problem: graphProblem(space, 6)})
 	s.problem.gain = volume.Gain
 	for n := 1; n < rounds; n++ {
 		require.NoError(t, s.round(t.Context(), n))
@@ -200,12 +200,12 @@ func TestSpatialSolversAndRoundsMatchTheToolbox(t *testing.T) {
 	problem := graphProblem(space, 6)
 	assert.InEpsilon(t, volume.Eigenvalue, 1.01*space.laplacianNorm(problem.sites), 1e-5)
 	assert.InEpsilon(t, volume.Gain, problem.gain, 1e-5)
-	related, err := totalActivation(t.Context(), input, op, problem, nil)
+	related, err := model{op: op, problem: problem}.totalActivation(t.Context(), input, nil)
 	require.NoError(t, err)
 	assertClose(t, toolboxCSV(t, "vol_related.csv"), related, 1e-2, "our eigenvalue")
 
 	problem.gain = volume.Gain
-	related, err = totalActivation(t.Context(), input, op, problem, nil)
+	related, err = model{op: op, problem: problem}.totalActivation(t.Context(), input, nil)
 	require.NoError(t, err)
 	assertClose(t, toolboxCSV(t, "vol_related.csv"), related, exact, "the toolbox's eigenvalue")
 	assertClose(t, toolboxCSV(t, "vol_prox_graph_mu6.csv"), smoothed(t, problem, frames), exact, "μ = 6")

@@ -24,6 +24,7 @@ type spatialProblem struct {
 	mu      float64
 	gain    float64 // ρ, the inverse of the step
 	batch   int     // steps taken at once
+	sweeps  []sweep // one batch of the graph form in single precision
 }
 
 // graphProblem has TV = Σ|x_i − x_j| over voxels of the mask that share a face.
@@ -34,7 +35,7 @@ func graphProblem(space *Space, mu float64) *spatialProblem {
 	if gain == 0 {
 		return nil
 	}
-	problem := &spatialProblem{sites: sites, siteOf: count(len(sites)), mu: mu, gain: gain, batch: 1}
+	problem := &spatialProblem{sites: sites, siteOf: count(len(sites)), mu: mu, gain: gain, batch: 1, sweeps: space.sweeps()}
 	if len(sites) > largeMask {
 		problem.batch = largeBatch
 	}
@@ -68,20 +69,15 @@ func count(n int) []int {
 // a frame once J = ‖x − v‖² + μ‖Dx‖₁ has settled; in a large mask, at the end of
 // that batch of steps.
 func (p *spatialProblem) solve(ctx context.Context, s *kernel.Spatial, frames int, deliver func(lane int)) error {
-	var theta acceleration
 	var misfit, cost kernel.Line
 	var settled, done [kernel.Width]bool
-	momenta := make([]float64, p.batch)
 	s.Start()
 	for k, left := 0, frames; left > 0 && ctx.Err() == nil; k += p.batch {
-		for i := range momenta {
-			momenta[i] = theta.next()
-		}
 		var steps []kernel.Sums
 		if p.weights != nil {
-			s.StepWeighted(p.sites, p.weights, p.mu, 1/p.gain, momenta[0])
+			s.StepWeighted(p.sites, p.weights, p.mu, 1/p.gain, momenta[k])
 		} else {
-			steps = s.StepGraph(p.sites, p.mu, 1/p.gain, momenta...)
+			steps = s.StepGraph(p.sites, p.mu, 1/p.gain, momenta[k:k+p.batch]...)
 		}
 		for i, sums := range steps {
 			for lane, older := range cost {

@@ -1,23 +1,23 @@
 package icaps
 
 import (
+	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmri-net/fmri-net/internal/kernel"
 )
 
-// acceleration yields the momentum of successive steps of FISTA (Beck and
-// Teboulle 2009). The zero value stands before the first step.
-type acceleration float64
-
-func (theta *acceleration) next() (momentum float64) {
-	old := float64(*theta)
-	*theta = acceleration((1 + math.Sqrt(1+4*old*old)) / 2)
-	return max(old-1, 0) / float64(*theta)
-}
+// momenta holds the momentum of each step of FISTA (Beck and Teboulle 2009).
+var momenta = func() (all [temporalSteps]float64) {
+	var theta float64
+	for k := range all {
+		next := (1 + math.Sqrt(1+4*theta*theta)) / 2
+		all[k], theta = max(theta-1, 0)/next, next
+	}
+	return all
+}()
 
 // temporalSolver solves, for kernel.Width series v at a time,
 //
@@ -27,6 +27,9 @@ func (theta *acceleration) next() (momentum float64) {
 type temporalSolver struct {
 	kernel.Temporal
 	noise, lambda, residual kernel.Line // σ, λ and the RMS of v − x
+
+	single bool
+	narrow kernel.Temporal32 // takes the steps if single is set
 
 	series, details []float64
 }
@@ -38,7 +41,6 @@ func (s *temporalSolver) solve(op *operator, steps int, start kernel.Line) {
 	var scale kernel.Line // 1/λ; 0 keeps a lane at rest
 	var onlyNoise [kernel.Width]bool
 	rootLength := math.Sqrt(float64(len(s.Signal)))
-	s.lambda, s.residual = kernel.Line{}, kernel.Line{}
 	for lane := range kernel.Width {
 		s.series = s.series[:0]
 		for t := range s.Signal {
@@ -47,21 +49,15 @@ func (s *temporalSolver) solve(op *operator, steps int, start kernel.Line) {
 		s.noise[lane] = s.noiseLevel()
 		onlyNoise[lane] = s.noise[lane] >= floats.Norm(s.series, 2)/rootLength
 		if s.noise[lane] > 0 && !onlyNoise[lane] {
-			if s.lambda[lane] = start[lane]; start[lane] == 0 {
-				s.lambda[lane] = s.noise[lane]
-			}
-			scale[lane] = 1 / s.lambda[lane]
+			scale[lane] = 1 / cmp.Or(start[lane], s.noise[lane])
 		}
 	}
-	var theta acceleration
-	for range steps {
-		for lane, energy := range s.Step(&op.innovation, &scale, 1/op.gain, theta.next()) {
-			residual, noise := s.lambda[lane]*math.Sqrt(energy)/rootLength, s.noise[lane]
-			if s.residual[lane] = residual; residual > 0 && math.Abs(residual-noise) > 1e-5*noise {
-				s.lambda[lane] *= noise / residual
-				scale[lane] = 1 / s.lambda[lane]
-			}
-		}
+	if s.single {
+		s.narrow.Start(s.Signal, &op.innovation, 1/op.gain)
+		s.steer(steps, &scale, func(momentum float64) kernel.Line { return s.narrow.Step(&scale, momentum) })
+		s.narrow.Image(s.Image)
+	} else {
+		s.steer(steps, &scale, func(momentum float64) kernel.Line { return s.Step(&op.innovation, &scale, 1/op.gain, momentum) })
 	}
 	for t := range s.Signal {
 		for lane, lambda := range s.lambda {
@@ -72,28 +68,28 @@ func (s *temporalSolver) solve(op *operator, steps int, start kernel.Line) {
 	}
 }
 
-// noiseLevel returns the median absolute deviation of the series' finest
-// undecimated Daubechies-2 details, over 0.8095 as in the authors' toolbox.
-func (s *temporalSolver) noiseLevel() float64 {
-	wavelet := [...]float64{0, -0.12941, -0.22414, 0.83652, -0.48296}
-	s.details = append(s.details[:0], make([]float64, len(s.series)+len(wavelet)-1)...)
-	for delay, tap := range wavelet {
-		floats.AddScaled(s.details[delay:][:len(s.series)], tap, s.series)
+// steer takes the steps, each of which returns ‖Lᵀz‖². After each, the residual is
+// r = λ‖Lᵀz‖/√T, and λ becomes λσ/r unless r is within 1e-5·σ of σ. In terms of the
+// scale 1/λ, that needs no division.
+func (s *temporalSolver) steer(steps int, scale *kernel.Line, step func(momentum float64) kernel.Line) {
+	var perNorm, used, wanted kernel.Line // 1/(σ√T), the scale of a step, and the one for which r = σ
+	for lane, noise := range s.noise {
+		if scale[lane] > 0 {
+			perNorm[lane] = 1 / (noise * math.Sqrt(float64(len(s.Signal))))
+		}
 	}
-	slices.Sort(s.details)
-	centre := percentile(s.details, 50)
-	for i, d := range s.details {
-		s.details[i] = math.Abs(d - centre)
+	for _, momentum := range momenta[:steps] {
+		used = *scale
+		for lane, energy := range step(momentum) {
+			wanted[lane] = math.Sqrt(energy) * perNorm[lane]
+			if wanted[lane] > 0 && math.Abs(wanted[lane]-used[lane]) > 1e-5*used[lane] {
+				scale[lane] = wanted[lane]
+			}
+		}
 	}
-	slices.Sort(s.details)
-	return percentile(s.details, 50) / 0.8095
-}
-
-// percentile interpolates between sorted values, of which the j-th, from 1,
-// stands at 100(j − ½)/n (Hazen's rule).
-func percentile(sorted []float64, percent float64) float64 {
-	last := len(sorted) - 1
-	place := min(max(percent/100*float64(len(sorted))-0.5, 0), float64(last))
-	below := int(place)
-	return sorted[below] + (place-float64(below))*(sorted[min(below+1, last)]-sorted[below])
+	for lane, noise := range s.noise {
+		if s.lambda[lane], s.residual[lane] = 0, 0; scale[lane] > 0 {
+			s.lambda[lane], s.residual[lane] = 1/scale[lane], noise*wanted[lane]/used[lane]
+		}
+	}
 }

@@ -37,6 +37,10 @@ func sweepWeightedSites(_ *Spatial, _ []Site, _ [][3]float64, _, _, _ float64) (
 	return false
 }
 
+func stepTemporal32(*Line32, *Temporal32, float32) (done bool) { return false }
+
+func sweepGraph32Sites(_ []cell, _ []Site, _ int, _, _, _ float32) (done bool) { return false }
+
 func projectTile(*[projectRows][Lanes]float32, *[projectRows][]float32, [][Lanes]float32) (done bool) {
 	return false
 }

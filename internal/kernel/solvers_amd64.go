@@ -58,3 +58,24 @@ func projectTile(sums *[projectRows][Lanes]float32, pieces *[projectRows][]float
 	}
 	return active != portable
 }
+
+func stepTemporal32(energy *Line32, p *Temporal32, momentum float32) (done bool) {
+	if active == portable {
+		return false
+	}
+	groups := p.groups()
+	ascend32AVX2(&p.scale[0], &p.points[FilterOrder].drive[0], groups, momentum)
+	for t := p.volumes; t < groups*pointGroup; t++ {
+		p.points[FilterOrder+t].dual = Line32{} // The last group overhangs the volumes.
+	}
+	reflect32AVX2(&p.scale[0], &p.points[FilterOrder+(groups-1)*pointGroup].drive[0], groups, &energy[0])
+	return true
+}
+
+func sweepGraph32Sites(cells []cell, sites []Site, first int, bound, step, momentum float32) (done bool) {
+	if active == portable {
+		return false
+	}
+	sweepGraph32AVX2(&cells[0].signal[0], &cells[first].signal[0], &sites[0].Next[0], len(sites), bound, step, momentum)
+	return true
+}

@@ -103,4 +103,4 @@ func (p *Temporal) Step(f *Filter, scale *Line, step, momentum float64) (energy 
 	return energy
 }
 
-func clip(x, bound float64) float64 { return max(-bound, min(x, bound)) }
+func clip[F float32 | float64](x, bound F) F { return max(-bound, min(x, bound)) }

@@ -139,3 +139,12 @@ func addColumnDotsAVX512(dst *float64, x *float64, y *float64, n int, rows int, 
 
 //go:noescape
 func inverseDeviationsAVX512(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
+
+//go:noescape
+func ascend32AVX2(factors *float32, group *float32, groups int, momentum float32)
+
+//go:noescape
+func reflect32AVX2(factors *float32, group *float32, groups int, energy *float32)
+
+//go:noescape
+func sweepGraph32AVX2(cells *float32, cell *float32, site *int32, count int, bound float32, step float32, momentum float32)

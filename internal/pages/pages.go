@@ -10,7 +10,7 @@ import "unsafe"
 const hugePage = 2 << 20
 
 // Make is make([]T, n), on huge pages if it is large and the system offers them on request.
-func Make[T byte | float64](n int) []T {
+func Make[T any](n int) []T {
 	values := make([]T, n)
 	if size := uintptr(n) * unsafe.Sizeof(values[0]); size >= hugePage/2 {
 		// Whole pages are asked for, though other data may share the first and the last.

@@ -37,6 +37,16 @@ func end() {
 
 func argument(name string) reg.Register { return b.Load(b.Param(name), b.GP64()) }
 
+// argumentPlace lets a float argument be read in place. b.Load would emit MOVSD, and
+// an SSE instruction among AVX ones stalls some processors for hundreds of cycles.
+func argumentPlace(name string) operand.Mem {
+	place, err := b.Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return place.Addr
+}
+
 // element addresses base[index] plus some bytes, for elements of the given size.
 func element(base, index reg.Register, size uint8, bytes int) operand.Mem {
 	return operand.Mem{Base: base, Index: index, Scale: size, Disp: bytes}

@@ -16,15 +16,7 @@ func (s isa) spread(from operand.Op) reg.VecVirtual {
 	return v
 }
 
-// spreadArgument reads the argument in place. b.Load would emit MOVSD, and an SSE
-// instruction among AVX ones stalls some processors for hundreds of cycles.
-func (s isa) spreadArgument(name string) reg.VecVirtual {
-	place, err := b.Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	return s.spread(place.Addr)
-}
+func (s isa) spreadArgument(name string) reg.VecVirtual { return s.spread(argumentPlace(name)) }
 
 // extrapolate returns now + momentum·(now − before) in a new register.
 func (s isa) extrapolate(now reg.VecVirtual, before operand.Op, momentum reg.VecVirtual) reg.VecVirtual {
