@@ -4,6 +4,7 @@ Both sides take 1000 permutations and 500 bootstrap samples, and find p-values,
 loadings, bootstrap ratios and the intervals of saliences and loadings: of Y
 alone, as is the default, or of X too. The time of fmri-net is that of the
 whole command: it reads the data, draws its resamples and writes its tables.
+The two take turns, and the table has the medians over the rounds.
 One more run takes the loop's resamples from files, to compare the numbers.
 """
 
@@ -20,6 +21,7 @@ from common import (BINARY, WORK, Argument, at_least, at_most, command, number,
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 FOLDER = WORK / "plsc"
+ROUNDS = 5
 NAMES = "x_saliences", "y_saliences", "y_loadings", "x_loadings"
 
 
@@ -96,14 +98,17 @@ def beside_numpy(x_loadings: bool) -> list[object]:
     for name, rows in ("permutation", permutations), ("bootstrap", bootstraps):
         np.savetxt(FOLDER / f"{name}.txt", rows, fmt="%d")
         given += [f"--{name}-indices", FOLDER / f"{name}.txt"]
-    start = time.perf_counter()
-    p, tables = numpy_loop(x, y, permutations, bootstraps, x_loadings)
-    loop = time.perf_counter() - start
-    drawn = command(plsc(intervals), repeats=3)
-    ours = command(plsc(intervals, "--figures", "none"), repeats=5)
+    turns = []
+    for _ in range(ROUNDS):
+        start = time.perf_counter()
+        p, tables = numpy_loop(x, y, permutations, bootstraps, x_loadings)
+        turns.append([time.perf_counter() - start]
+                     + [command(plsc(intervals, *flags), repeats=3).seconds
+                        for flags in (["--figures", "none"], [])])
+    loop, ours, drawn = np.median(turns, 0)
     command(plsc(intervals, *given, "--figures", "none"))
-    return ["X and Y" if x_loadings else "Y", loop, ours.seconds,
-            at_least(loop / ours.seconds, 10), drawn.seconds,
+    return ["X and Y" if x_loadings else "Y", loop, ours,
+            at_least(loop / ours, 10), drawn,
             f"{largest_difference(p, tables):.0e}"]
 
 

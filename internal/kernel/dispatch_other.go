@@ -62,3 +62,5 @@ func addScaledBlocks([]float64, float64, []float64) (done int) { return 0 }
 func addColumnDotsBlocks(_, _, _ []float64, _, _ int) (done int) { return 0 }
 
 func inverseDeviationsBlocks(_, _, _, _ []float64, _ float64) (done int) { return 0 }
+
+func markBelowBlocks(_ []float64, _, _ float64) (marks uint64, done int) { return 0, 0 }

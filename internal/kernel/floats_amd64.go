@@ -43,3 +43,10 @@ func inverseDeviationsBlocks(dst, squares, explained, freedom []float64, roundin
 	}
 	return done
 }
+
+func markBelowBlocks(values []float64, factor, limit float64) (marks uint64, done int) {
+	if done = inBlocks(len(values), Width); done == 0 {
+		return 0, 0
+	}
+	return markBelowAVX2(&values[0], done, factor, limit), done
+}

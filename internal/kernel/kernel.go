@@ -1,6 +1,6 @@
 // Package kernel holds the vector routines of the hot paths. Each exists in
-// portable Go, AVX2 and AVX-512, and all three give the same bits: integer sums
-// are exact, and floating-point sums are taken in one fixed order.
+// portable Go and AVX2, and most in AVX-512. All paths give the same bits: integer
+// sums are exact, and floating-point sums are taken in one fixed order.
 //
 // The assembly handles whole blocks of Lanes elements and leaves the rest to its
 // portable twin, so rows padded to that length are the fastest.

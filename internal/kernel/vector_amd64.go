@@ -141,6 +141,9 @@ func addColumnDotsAVX512(dst *float64, x *float64, y *float64, n int, rows int, 
 func inverseDeviationsAVX512(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
 
 //go:noescape
+func markBelowAVX2(values *float64, n int, factor float64, limit float64) (marks uint64)
+
+//go:noescape
 func ascend32AVX2(factors *float32, group *float32, groups int, momentum float32)
 
 //go:noescape

@@ -1212,30 +1212,86 @@ element:
 // func addColumnDotsAVX2(dst *float64, x *float64, y *float64, n int, rows int, stride int)
 // Requires: AVX
 TEXT ·addColumnDotsAVX2(SB), NOSPLIT, $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ x+8(FP), CX
-	MOVQ y+16(FP), DX
-	MOVQ n+24(FP), BX
-	MOVQ stride+40(FP), SI
-	MOVQ rows+32(FP), DI
-	XORQ R8, R8
+	MOVQ  dst+0(FP), AX
+	MOVQ  x+8(FP), CX
+	MOVQ  y+16(FP), DX
+	MOVQ  n+24(FP), BX
+	MOVQ  rows+32(FP), SI
+	MOVQ  stride+40(FP), DI
+	IMULQ DI, SI
 
-row:
-	XORQ R9, R9
+blocks3:
+	CMPQ    BX, $0x18
+	JLT     blocks3done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	XORQ    R8, R8
 
-element:
-	VMOVUPS (CX)(R9*8), Y0
-	VMULPD  (DX)(R9*8), Y0, Y0
-	VADDPD  (AX)(R9*8), Y0, Y0
-	VMOVUPS Y0, (AX)(R9*8)
-	ADDQ    $0x04, R9
-	CMPQ    R9, BX
-	JLT     element
-	LEAQ    (CX)(SI*8), CX
-	LEAQ    (DX)(SI*8), DX
-	ADDQ    $0x01, R8
-	CMPQ    R8, DI
-	JLT     row
+blocks3row:
+	VMOVUPS (CX)(R8*8), Y6
+	VMULPD  (DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y0, Y0
+	VMOVUPS 32(CX)(R8*8), Y6
+	VMULPD  32(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y1, Y1
+	VMOVUPS 64(CX)(R8*8), Y6
+	VMULPD  64(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y2, Y2
+	VMOVUPS 96(CX)(R8*8), Y6
+	VMULPD  96(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y3, Y3
+	VMOVUPS 128(CX)(R8*8), Y6
+	VMULPD  128(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y4, Y4
+	VMOVUPS 160(CX)(R8*8), Y6
+	VMULPD  160(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	ADDQ    DI, R8
+	CMPQ    R8, SI
+	JLT     blocks3row
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	ADDQ    $0x000000c0, DX
+	SUBQ    $0x18, BX
+	JMP     blocks3
+
+blocks3done:
+blocks1:
+	CMPQ    BX, $0x08
+	JLT     blocks1done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	XORQ    R8, R8
+
+blocks1row:
+	VMOVUPS (CX)(R8*8), Y2
+	VMULPD  (DX)(R8*8), Y2, Y2
+	VADDPD  Y2, Y0, Y0
+	VMOVUPS 32(CX)(R8*8), Y2
+	VMULPD  32(DX)(R8*8), Y2, Y2
+	VADDPD  Y2, Y1, Y1
+	ADDQ    DI, R8
+	CMPQ    R8, SI
+	JLT     blocks1row
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x08, BX
+	JMP     blocks1
+
+blocks1done:
 	VZEROUPPER
 	RET
 
@@ -2270,30 +2326,66 @@ element:
 // func addColumnDotsAVX512(dst *float64, x *float64, y *float64, n int, rows int, stride int)
 // Requires: AVX, AVX512F
 TEXT ·addColumnDotsAVX512(SB), NOSPLIT, $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ x+8(FP), CX
-	MOVQ y+16(FP), DX
-	MOVQ n+24(FP), BX
-	MOVQ stride+40(FP), SI
-	MOVQ rows+32(FP), DI
-	XORQ R8, R8
+	MOVQ  dst+0(FP), AX
+	MOVQ  x+8(FP), CX
+	MOVQ  y+16(FP), DX
+	MOVQ  n+24(FP), BX
+	MOVQ  rows+32(FP), SI
+	MOVQ  stride+40(FP), DI
+	IMULQ DI, SI
 
-row:
-	XORQ R9, R9
+blocks3:
+	CMPQ    BX, $0x18
+	JLT     blocks3done
+	VMOVUPS (AX), Z0
+	VMOVUPS 64(AX), Z1
+	VMOVUPS 128(AX), Z2
+	XORQ    R8, R8
 
-element:
-	VMOVUPS (CX)(R9*8), Z0
-	VMULPD  (DX)(R9*8), Z0, Z0
-	VADDPD  (AX)(R9*8), Z0, Z0
-	VMOVUPS Z0, (AX)(R9*8)
-	ADDQ    $0x08, R9
-	CMPQ    R9, BX
-	JLT     element
-	LEAQ    (CX)(SI*8), CX
-	LEAQ    (DX)(SI*8), DX
-	ADDQ    $0x01, R8
-	CMPQ    R8, DI
-	JLT     row
+blocks3row:
+	VMOVUPS (CX)(R8*8), Z3
+	VMULPD  (DX)(R8*8), Z3, Z3
+	VADDPD  Z3, Z0, Z0
+	VMOVUPS 64(CX)(R8*8), Z3
+	VMULPD  64(DX)(R8*8), Z3, Z3
+	VADDPD  Z3, Z1, Z1
+	VMOVUPS 128(CX)(R8*8), Z3
+	VMULPD  128(DX)(R8*8), Z3, Z3
+	VADDPD  Z3, Z2, Z2
+	ADDQ    DI, R8
+	CMPQ    R8, SI
+	JLT     blocks3row
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	VMOVUPS Z2, 128(AX)
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	ADDQ    $0x000000c0, DX
+	SUBQ    $0x18, BX
+	JMP     blocks3
+
+blocks3done:
+blocks1:
+	CMPQ    BX, $0x08
+	JLT     blocks1done
+	VMOVUPS (AX), Z0
+	XORQ    R8, R8
+
+blocks1row:
+	VMOVUPS (CX)(R8*8), Z1
+	VMULPD  (DX)(R8*8), Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    DI, R8
+	CMPQ    R8, SI
+	JLT     blocks1row
+	VMOVUPS Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x08, BX
+	JMP     blocks1
+
+blocks1done:
 	VZEROUPPER
 	RET
 
@@ -2321,6 +2413,32 @@ element:
 	ADDQ        $0x08, DI
 	CMPQ        DI, SI
 	JLT         element
+	VZEROUPPER
+	RET
+
+// func markBelowAVX2(values *float64, n int, factor float64, limit float64) (marks uint64)
+// Requires: AVX
+TEXT ·markBelowAVX2(SB), NOSPLIT, $0-40
+	MOVQ         values+0(FP), AX
+	MOVQ         n+8(FP), CX
+	VBROADCASTSD factor+16(FP), Y0
+	VBROADCASTSD limit+24(FP), Y1
+	XORQ         DX, DX
+
+block:
+	VMULPD    -32(AX)(CX*8), Y0, Y2
+	VCMPPD    $0x11, Y1, Y2, Y2
+	VMOVMSKPD Y2, BX
+	SHLQ      $0x04, DX
+	ORQ       BX, DX
+	VMULPD    -64(AX)(CX*8), Y0, Y2
+	VCMPPD    $0x11, Y1, Y2, Y2
+	VMOVMSKPD Y2, BX
+	SHLQ      $0x04, DX
+	ORQ       BX, DX
+	SUBQ      $0x08, CX
+	JGT       block
+	MOVQ      DX, marks+32(FP)
 	VZEROUPPER
 	RET
 

@@ -8,14 +8,33 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmri-net/fmri-net/internal/kernel"
 	"github.com/fmri-net/fmri-net/internal/parallel"
 )
 
-// The bootstrap passes over X twice, so that it never holds the saliences of
-// all samples and all columns. The first pass finds each sample's aligned U° and
-// the small matrix T for which its aligned V° is R°ᵀT = X°ᵀ(aT). The second
-// builds V° for a block of columns in all samples, and summarises it.
+// The bootstrap makes two passes, so that it never holds the saliences of all
+// samples and all columns. The first pass finds each sample's aligned U° and the
+// small matrix T for which its aligned V° is R°ᵀT. The second builds V° for a
+// block of columns in all samples, and summarises it. It takes R° from the first
+// pass if that is small enough to keep, and else computes R°ᵀT = X°ᵀ(aT) anew.
+
+// mostKept is the most values of R° that are kept between the passes: 256 MiB.
+const mostKept = 1 << 25
+
+// keepsR depends on the sizes alone, because the two ways round differently. With
+// few subjects for each row of R, the product with X is the cheaper.
+func (p *problem) keepsR() bool {
+	return !p.keepNothing && p.Bootstraps*p.k <= mostKept/p.p && 3*p.k <= p.n
+}
+
+// fitted is what the first pass leaves of some samples.
+type fitted struct {
+	samples span
+	// The fields of chunk are aT unless R° is kept, and then the contrasts of the X
+	// scores if the loadings are wanted. Without any, it is nil.
+	chunk *chunk
+	// If R° is kept, r holds R°ᵀ in K fields, and row k of transforms column k of T.
+	r, transforms *mat.Dense
+}
 
 // draws holds a row for each variable and component, and a column for each bootstrap sample.
 type draws struct{ saliences, loadings mat.Dense }
@@ -32,11 +51,11 @@ func (p *problem) bootstrap(ctx context.Context, r *Result) error {
 	resize(&y.saliences, p.k*l, p.Bootstraps)
 	resize(&y.loadings, p.k*l, p.Bootstraps)
 	spans := cut(p.Bootstraps, chunkSize)
-	chunks := make([]*chunk, len(spans))
-	err := parallel.ForWith(ctx, len(spans), p.newWorkspace, func(w *workspace, c int) (err error) {
+	fits := make([]fitted, len(spans))
+	err := parallel.ForWith(ctx, len(spans), p.newWorkspace, func(w *workspace, c int) error {
 		defer p.advance(float64(spans[c].len()) / 2)
-		chunks[c], err = p.fitChunk(ctx, w, spans[c], r, &y)
-		return err
+		fits[c].samples = spans[c]
+		return p.fit(ctx, w, &fits[c], r, &y)
 	})
 	if err != nil {
 		return err
@@ -44,41 +63,53 @@ func (p *problem) bootstrap(ctx context.Context, r *Result) error {
 	r.Y.SalienceSpread, r.Y.LoadingSpread = newSpread(p.k, l), newSpread(p.k, l)
 	r.Y.SalienceSpread.fill(0, &y.saliences)
 	r.Y.LoadingSpread.fill(0, &y.loadings)
-	return p.spreadX(ctx, &r.X, chunks, spans)
+	return p.spreadX(ctx, &r.X, fits)
 }
 
-// fitChunk decomposes and aligns some samples, and notes their side of Y. The
-// fields of the chunk that it returns are aT, and then the contrasts of the X
-// scores if the loadings are wanted.
-func (p *problem) fitChunk(ctx context.Context, w *workspace, samples span, r *Result, y *draws) (*chunk, error) {
-	resamples := w.resamples[:samples.len()]
+// fit decomposes and aligns some samples, and notes their side of Y.
+func (p *problem) fit(ctx context.Context, w *workspace, fit *fitted, r *Result, y *draws) error {
+	resamples, l := w.resamples[:fit.samples.len()], len(r.Singular)
 	for i := range resamples {
-		p.setResample(&resamples[i], p.bootstrapCounts(samples.from+i), p.y)
+		p.setResample(&resamples[i], p.bootstrapCounts(fit.samples.from+i), p.y)
 	}
-	c := p.load(new(chunk), w, resamples)
+	c := p.load(&w.chunk, w, resamples)
 	sums, err := p.project(ctx, w, c, r.X.Saliences)
 	if err != nil {
-		return nil, err
+		return err
+	}
+	if p.keepsR() {
+		fit.r, fit.transforms = sums.whole, mat.NewDense(l, p.k*c.size, nil)
 	}
 	for i := range resamples {
 		sample := &resamples[i]
 		f, err := sums.factorize(c, i)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		u, transform, err := p.align(f.first(len(r.Singular)), c.take(sums.vr, i), r)
+		u, transform, err := p.align(f.first(l), c.take(sums.vr, i), r)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		y.saliences.SetCol(samples.from+i, u.RawMatrix().Data)
-		y.loadings.SetCol(samples.from+i, p.correlateY(&sample.y, p.yScores(&w.scores, &sample.y, u), sample.counts).RawMatrix().Data)
-		assign(&sample.a, p.yScores(&w.scores, &sample.a, transform))
+		y.saliences.SetCol(fit.samples.from+i, u.RawMatrix().Data)
+		y.loadings.SetCol(fit.samples.from+i, p.correlateY(&sample.y, p.yScores(&w.scores, &sample.y, u), sample.counts).RawMatrix().Data)
+		if fit.r != nil {
+			c.put(fit.transforms, i, transform.T())
+		} else {
+			assign(&sample.a, p.yScores(&w.scores, &sample.a, transform))
+		}
 		if p.XLoadingSpread {
-			xScores := product(p.centre(c.take(sums.xr, i), sample.counts), transform)
-			resize(&sample.a, p.n, 2*len(r.Singular)).Augment(&w.scores, contrasts(xScores, sample.counts))
+			xContrasts := contrasts(product(p.centre(c.take(sums.xr, i), sample.counts), transform), sample.counts)
+			if fit.r != nil {
+				assign(&sample.a, xContrasts)
+			} else {
+				resize(&sample.a, p.n, 2*l).Augment(&w.scores, xContrasts)
+			}
 		}
 	}
-	return p.load(c, w, resamples), nil
+	if fit.r == nil || p.XLoadingSpread {
+		fit.chunk = p.load(new(chunk), w, resamples)
+	}
+	return nil
 }
 
 // centre gives a product X°M the centring that X° has in a sample, and returns it.
@@ -130,83 +161,4 @@ func reciprocals(singular []float64) []float64 {
 		}
 	}
 	return inverted
-}
-
-// spreadX is the second pass.
-func (p *problem) spreadX(ctx context.Context, x *Side, chunks []*chunk, samples []span) error {
-	_, l := x.Saliences.Dims()
-	if x.SalienceSpread = newSpread(p.p, l); p.XLoadingSpread {
-		x.LoadingSpread = newSpread(p.p, l)
-	}
-	blocks := cut(p.p, blockSize)
-	return parallel.ForWith(ctx, len(blocks), p.newWorkspace, func(w *workspace, b int) error {
-		block := blocks[b]
-		if resize(&w.saliences, block.len()*l, p.Bootstraps); p.XLoadingSpread {
-			resize(&w.loadings, block.len()*l, p.Bootstraps)
-		}
-		p.selectBlock(w, block)
-		for i, c := range chunks {
-			p.multiply(w, c, block)
-			for j := range block.len() {
-				p.drawColumn(w, c, samples[i], j, l)
-			}
-		}
-		if x.SalienceSpread.fill(block.from*l, &w.saliences); p.XLoadingSpread {
-			x.LoadingSpread.fill(block.from*l, &w.loadings)
-		}
-		p.advance(float64(p.Bootstraps) / float64(2*len(blocks)))
-		return nil
-	})
-}
-
-// drawColumn notes the saliences and loadings of column j in the samples of a chunk.
-func (p *problem) drawColumn(w *workspace, c *chunk, samples span, j, l int) {
-	overGroups := func(m *mat.Dense, k, f int) []float64 {
-		values := m.RawRowView(j*l + k)[samples.from:samples.to]
-		w.normalized(values, c, 0, j, f)
-		for g := 1; g < len(p.groups); g++ {
-			part := resize(&w.part, 1, c.size).RawRowView(0)
-			w.normalized(part, c, g, j, f)
-			floats.Add(values, part)
-		}
-		return values
-	}
-	for k := range l {
-		overGroups(&w.saliences, k, k)
-	}
-	if p.XLoadingSpread {
-		scale := p.inverseSpread(w, c, j)
-		for k := range l {
-			loadings := overGroups(&w.loadings, k, l+k)
-			kernel.Multiply(loadings, loadings, scale[:])
-		}
-	}
-}
-
-// inverseSpread returns 1/√Σ(z − z̄)² over all subjects of each sample, where z
-// is column j once normalised.
-func (p *problem) inverseSpread(w *workspace, c *chunk, j int) [chunkSize]float64 {
-	var sum, squares [chunkSize]float64
-	if len(p.groups) == 1 && p.Normalization.centres() { // z-scores have Σz² = n−1, or are all 0
-		inverse := 1 / math.Sqrt(float64(p.n-1))
-		for i := range c.size {
-			squares[i] = inverse
-		}
-		return squares
-	}
-	for g := range w.groups {
-		work := &w.groups[g]
-		count, sumX := c.field(c.sums, g, c.width), c.field(&work.products, j, c.width)
-		squaresX, scale := work.squares.RawRowView(j), work.scale.RawRowView(j)
-		for i, mean := range work.mean.RawRowView(j) {
-			sum[i] += scale[i] * (sumX[i] - count[i]*mean)
-			squares[i] += scale[i] * scale[i] * (squaresX[i] - mean*(2*sumX[i]-count[i]*mean))
-		}
-	}
-	share := 1 / float64(p.n)
-	for i := range c.size {
-		squares[i] = excess(squares[i], sum[i]*sum[i]*share)
-	}
-	inverseRoots(squares[:c.size])
-	return squares
 }

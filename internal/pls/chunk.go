@@ -106,12 +106,23 @@ func (c *chunk) take(m *mat.Dense, i int) *mat.Dense {
 	return values
 }
 
+// put sets the fields of resample i in m to the columns of values.
+func (c *chunk) put(m *mat.Dense, i int, values mat.Matrix) {
+	rows, columns := values.Dims()
+	for row := range rows {
+		for f := range columns {
+			m.Set(row, f*c.size+i, values.At(row, f))
+		}
+	}
+}
+
 // workspace holds what one chunk makes of one block, with a row per column of X.
 type workspace struct {
 	r      mat.Dense // K fields: Rᵀ
 	groups []groupWork
 	draws
 	resamples [chunkSize]resample
+	chunk     chunk
 
 	part, scores, scaled, transposed mat.Dense // scratch
 	left, right                      kernel.Packed
@@ -164,15 +175,14 @@ func (p *problem) multiply(w *workspace, c *chunk, block span) {
 	}
 }
 
-// cross fills the whole workspace, for a chunk whose fields give R.
-func (p *problem) cross(ctx context.Context, w *workspace, c *chunk, block span) error {
+// cross sets r to a block's rows of Rᵀ, in K fields, for a chunk whose fields give R.
+func (p *problem) cross(ctx context.Context, w *workspace, c *chunk, block span, r *mat.Dense) error {
 	p.selectBlock(w, block)
 	p.multiply(w, c, block)
-	resize(&w.r, block.len(), p.k*c.size)
 	for j := range block.len() {
 		for g := range p.groups {
 			for f := range p.b {
-				w.normalized(c.field(&w.r, j, g*p.b+f), c, g, j, f)
+				w.normalized(c.field(r, j, g*p.b+f), c, g, j, f)
 			}
 		}
 	}
@@ -253,10 +263,9 @@ func excess(a, b float64) float64 {
 func (p *problem) wholeR(ctx context.Context, w *workspace, c *chunk) (*mat.Dense, error) {
 	whole := mat.NewDense(p.p, p.k*c.size, nil)
 	for _, block := range cut(p.p, blockSize) {
-		if err := p.cross(ctx, w, c, block); err != nil {
+		if err := p.cross(ctx, w, c, block, block.rowsOf(whole)); err != nil {
 			return nil, err
 		}
-		block.rowsOf(whole).Copy(&w.r)
 	}
 	return whole, nil
 }

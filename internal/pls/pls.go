@@ -95,6 +95,8 @@ type Options struct {
 	Seed uint64
 	// Progress, if set, is called from any thread with each share of the work that is done.
 	Progress func(share float64)
+
+	keepNothing bool // lets a test take the way of a large X with a small one
 }
 
 // Result has one column, or one element, for each of the L components.
@@ -172,6 +174,9 @@ func Bytes(subjects, xColumns, yRows, threads int, opts Options) float64 {
 	boots := float64(max(opts.Bootstraps, len(opts.BootstrapRows)))
 	perms := float64(max(opts.Permutations, len(opts.PermutationRows)))
 	shared := 2*n*p + 2*n*min(n, p) + 14*(p+k)*l + perms*l + boots*(2*k*l+2*n*l)
+	if kept := boots * k * p; kept <= mostKept {
+		shared += kept
+	}
 	perThread := chunkSize*k*(2*n+6*blockSize+2*l) + 2*blockSize*l*boots
 	return 8 * (shared + float64(threads)*perThread)
 }

@@ -6,19 +6,20 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmri-net/fmri-net/internal/kernel"
+	"github.com/fmri-net/fmri-net/internal/pages"
 )
 
 // projections holds what the first pass of the bootstrap keeps of the R° of a
 // chunk. All have K fields.
 type projections struct {
-	whole *mat.Dense // R°ᵀ, if it is smaller than gram
-	gram  *mat.Dense // or else the upper triangle of R°R°ᵀ
+	whole *mat.Dense // R°ᵀ, if it is to be kept or is smaller than gram
+	gram  *mat.Dense // the upper triangle of R°R°ᵀ, unless it is the larger
 	vr    *mat.Dense // VᵀR°ᵀ
 	xr    *mat.Dense // X°R°ᵀ, where X° is scaled but not yet centred; only for the loadings
 }
 
 func (s *projections) factorize(c *chunk, i int) (factors, error) {
-	if s.whole != nil {
+	if s.gram == nil {
 		return factorize(c.take(s.whole, i))
 	}
 	return factorizeGram(c.take(s.gram, i), true)
@@ -27,26 +28,29 @@ func (s *projections) factorize(c *chunk, i int) (factors, error) {
 func (p *problem) project(ctx context.Context, w *workspace, c *chunk, v *mat.Dense) (*projections, error) {
 	width := p.k * c.size
 	s := &projections{vr: mat.NewDense(v.RawMatrix().Cols, width, nil)}
-	if p.p < p.k {
-		s.whole = mat.NewDense(p.p, width, nil)
-	} else {
+	if p.p < p.k || p.keepsR() {
+		s.whole = mat.NewDense(p.p, width, pages.Make[float64](p.p*width))
+	}
+	if p.p >= p.k {
 		s.gram = mat.NewDense(p.k, width, nil)
 	}
 	if p.XLoadingSpread {
 		s.xr = mat.NewDense(p.n, width, nil)
 	}
 	for _, block := range cut(p.p, blockSize) {
-		if err := p.cross(ctx, w, c, block); err != nil {
+		r := resize(&w.r, block.len(), width)
+		if s.whole != nil {
+			r = block.rowsOf(s.whole)
+		}
+		if err := p.cross(ctx, w, c, block, r); err != nil {
 			return nil, err
 		}
-		if s.whole != nil {
-			block.rowsOf(s.whole).Copy(&w.r)
-		} else {
-			c.addGram(s.gram, &w.r)
+		if s.gram != nil {
+			c.addGram(s.gram, r)
 		}
-		w.addProduct(s.vr, block.rowsOf(v), &w.r)
+		w.addProduct(s.vr, block.rowsOf(v), r)
 		if s.xr != nil {
-			p.addScores(w, c, block, s.xr)
+			p.addScores(w, c, block, r, s.xr)
 		}
 	}
 	return s, nil
@@ -64,12 +68,12 @@ func (c *chunk) addGram(gram, r *mat.Dense) {
 }
 
 // addScores adds a block's share of X°R°ᵀ to xr.
-func (p *problem) addScores(w *workspace, c *chunk, block span, xr *mat.Dense) {
+func (p *problem) addScores(w *workspace, c *chunk, block span, r, xr *mat.Dense) {
 	resize(&w.scaled, block.len(), p.k*c.size)
 	for g, group := range p.groups {
 		for j := range block.len() {
 			for f := range p.k {
-				kernel.Multiply(c.field(&w.scaled, j, f), c.field(&w.r, j, f), w.groups[g].scale.RawRowView(j))
+				kernel.Multiply(c.field(&w.scaled, j, f), c.field(r, j, f), w.groups[g].scale.RawRowView(j))
 			}
 		}
 		resize(&w.transposed, block.len(), group.len()).Copy(group.rowsOf(block.columnsOf(p.x)).T())

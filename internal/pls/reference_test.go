@@ -96,10 +96,23 @@ func referenceCase(t *testing.T, columns int, grouped bool) (Data, Options) {
 	return data, Options{XLoadingSpread: true, PermutationRows: readIndices(t, "perm_"+kind), BootstrapRows: readIndices(t, "boot_"+kind)}
 }
 
+// analyze also requires the same spreads from the bootstrap of a large X, which keeps no R°.
 func analyze(t *testing.T, data Data, opts Options) *Result {
 	t.Helper()
 	result, err := Analyze(t.Context(), data, opts)
 	require.NoError(t, err)
+	if result.X.SalienceSpread == nil {
+		return result
+	}
+	opts.keepNothing = true
+	other, err := Analyze(t.Context(), data, opts)
+	require.NoError(t, err)
+	for _, pair := range [][2]*Spread{{result.X.SalienceSpread, other.X.SalienceSpread}, {result.X.LoadingSpread, other.X.LoadingSpread}} {
+		if a, b := pair[0], pair[1]; a != nil {
+			require.True(t, mat.EqualApprox(a.Mean, b.Mean, 1e-11) && mat.EqualApprox(a.SD, b.SD, 1e-11), "moments")
+			require.True(t, mat.EqualApprox(a.Low, b.Low, 1e-11) && mat.EqualApprox(a.High, b.High, 1e-11), "intervals")
+		}
+	}
 	return result
 }
 

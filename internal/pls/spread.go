@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmri-net/fmri-net/internal/kernel"
 )
 
 // tail is the share of bootstrap samples on each side of an interval.
@@ -28,32 +30,27 @@ func newSpread(rows, columns int) *Spread {
 // entries count row by row from offset.
 func (s *Spread) fill(offset int, samples *mat.Dense) {
 	rows, m := samples.Dims()
-	far, scratch := make([]float64, m), make([]float64, m)
+	scratch := make([]float64, m)
 	for i := range rows {
 		values := samples.RawRowView(i)
 		mean := floats.Sum(values) / float64(m)
 		floats.AddConst(-mean, values)
 		sd := math.Sqrt(floats.Dot(values, values) / float64(m-1))
 		s.Mean.RawMatrix().Data[offset+i], s.SD.RawMatrix().Data[offset+i] = mean, sd
-		tails := gatherBeyond(far, values, 1.5*sd)
-		s.Low.RawMatrix().Data[offset+i] = mean + tailQuantile(-1, values, tails, scratch, sd)
-		s.High.RawMatrix().Data[offset+i] = mean + tailQuantile(1, values, tails, scratch, sd)
+		s.Low.RawMatrix().Data[offset+i] = mean + tailQuantile(-1, values, scratch, sd)
+		s.High.RawMatrix().Data[offset+i] = mean + tailQuantile(1, values, scratch, sd)
 	}
 }
 
 // tailQuantile returns the lower (side −1) or upper (side 1) end of the interval
-// of centred values. It sorts as few as will do: the outermost of tails, or that
-// whole side of tails, or else more and more of the values.
-func tailQuantile(side float64, values, tails, scratch []float64, sd float64) float64 {
+// of centred values. It sorts as few as will do, from the outermost inwards.
+func tailQuantile(side float64, values, scratch []float64, sd float64) float64 {
 	position := max(float64(len(values))*tail-0.5, 0)
 	below := int(position)
-	few := gatherBelow(scratch, tails, -side, -1.75*sd)
-	if len(few) <= below+1 {
-		few = gatherBelow(scratch, tails, -side, 0)
-	}
-	for _, limit := range [...]float64{-0.8 * sd, math.Inf(1)} {
-		if len(few) <= below+1 {
-			few = gatherBelow(scratch, values, -side, limit)
+	var few []float64
+	for _, limit := range [...]float64{-1.8 * sd, -1.6 * sd, -1.3 * sd, -0.8 * sd, math.Inf(1)} {
+		if few = kernel.GatherBelow(scratch[:0], values, -side, limit); len(few) > below+1 {
+			break
 		}
 	}
 	sortFirst(few, below+2)
@@ -82,24 +79,3 @@ func sortFirst(values []float64, n int) {
 
 // orderedBits turns the bits of a float into an integer that rises with it, and back.
 func orderedBits(bits int64) int64 { return bits ^ bits>>63&math.MaxInt64 }
-
-// gatherBelow returns those values times sign that are below limit, in the memory
-// of dst. Like gatherBeyond, it has no branch to mispredict.
-func gatherBelow(dst, values []float64, sign, limit float64) []float64 {
-	count := 0
-	for _, value := range values {
-		dst[count] = sign * value
-		count += int(math.Float64bits(sign*value-limit) >> 63)
-	}
-	return dst[:count]
-}
-
-// gatherBeyond returns the values that exceed limit in magnitude.
-func gatherBeyond(dst, values []float64, limit float64) []float64 {
-	count := 0
-	for _, value := range values {
-		dst[count] = value
-		count += int(math.Float64bits(limit*limit-value*value) >> 63)
-	}
-	return dst[:count]
-}

@@ -1,6 +1,5 @@
 // Command asm writes the assembly of package kernel. Each routine is described
-// once and emitted for both instruction sets, but for the single-precision solvers,
-// whose lines fill one AVX2 register. Run it with `go generate`.
+// once, and most are emitted for both instruction sets. Run it with `go generate`.
 package main
 
 import "github.com/mmcloughlin/avo/build"
@@ -31,6 +30,7 @@ func main() {
 		set.addColumnDots()
 		set.inverseDeviations()
 	}
+	markBelow()
 	ascend32()
 	reflect32()
 	sweepGraph32()
