@@ -35,14 +35,18 @@ def read(path: Path) -> list[dict[str, str]]:
 
 
 def solvers() -> dict[str, float]:
-    """Compare each vector path with the portable one."""
+    """Compare each vector path with the faster portable one."""
     times = go_benchmark("./internal/kernel", "Temporal|Spatial|Project")
     rows = []
     for name, what, unit in [
             ("Temporal", "1000 steps on a series of 196 volumes", 1000 / 8),
+            ("Temporal32", "the same in single precision", 1000 / 8),
             ("Spatial", "400 steps on a frame of 4000 voxels", 400 / 8),
+            ("Spatial32", "the same in single precision", 400 / 8),
             ("Project", "a frame of 40,000 voxels by 160 centres", 1 / 48)]:
-        portable = times[f"{name}/portable"]
+        # Portable single precision emulates fused operations, so it is slow.
+        portable = min(times[f"{twin}/portable"]
+                       for twin in (name, name.removesuffix("32")))
         for path in ["avx2", "avx512"]:
             if vector := times.get(f"{name}/{path}"):
                 rows.append([what, path, 1e3 * unit * vector,
