@@ -31,10 +31,10 @@ func (e *DomainError) Error() string { return e.Fault }
 // is positive. A row with a missing test gets NaN, and must be in neither sample.
 func ScoreDomain(tests *mat.Dense, baseline, controls []int, components int) (*Domain, error) {
 	if needed := max(components+1, MinGroupSize); len(baseline) < needed {
-		return nil, &DomainError{Fault: fmt.Sprintf("it has %d complete rows and needs %d", len(baseline), needed)}
+		return nil, &DomainError{Fault: fmt.Sprintf("it needs %d complete rows and has %d", needed, len(baseline))}
 	}
 	if len(controls) < 2 {
-		return nil, &DomainError{Controls: true, Fault: fmt.Sprintf("it has %d complete rows and needs 2", len(controls))}
+		return nil, &DomainError{Controls: true, Fault: fmt.Sprintf("it needs 2 complete rows and has %d", len(controls))}
 	}
 	standard, d := mat.DenseCopyOf(tests), &Domain{}
 	var constant []int

@@ -18,8 +18,14 @@ const tail = 0.025
 // interpolates the sorted values at position m·q + ½, counted from 1.
 type Spread struct{ Mean, SD, Low, High *mat.Dense }
 
-// Stable reports whether an entry's interval excludes 0.
-func (s *Spread) Stable(i, k int) bool { return s.Low.At(i, k) > 0 || s.High.At(i, k) < 0 }
+// Varies reports whether an entry differs between samples. The salience of a lone
+// variable is ±1 in all of them, which is evidence of nothing.
+func (s *Spread) Varies(i, k int) bool { return s.SD.At(i, k) > 1e-12 }
+
+// Stable reports whether an entry varies, and its interval excludes 0.
+func (s *Spread) Stable(i, k int) bool {
+	return s.Varies(i, k) && (s.Low.At(i, k) > 0 || s.High.At(i, k) < 0)
+}
 
 func newSpread(rows, columns int) *Spread {
 	matrix := func() *mat.Dense { return mat.NewDense(rows, columns, nil) }

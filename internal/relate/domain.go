@@ -85,7 +85,7 @@ func (d *DomainScore) Load(context.Context) (err error) {
 		}
 	}
 	if gaps != nil {
-		d.Log.Warnf("%s: %d rows have missing tests, and their score is n/a: %s", d.table.Name(), len(gaps), people.List(gaps))
+		d.Log.Warnf("%s: tests are missing in %s, so the score is n/a: %s", d.table.Name(), counted(len(gaps), "row"), people.List(gaps))
 	}
 	if d.baseline, err = d.sample("--baseline", d.Baseline); err == nil {
 		d.controls, err = d.sample("--controls", d.Controls)
@@ -126,6 +126,7 @@ func (d *DomainScore) Run(context.Context) (err error) {
 	}
 	d.Log.Notef("%d at baseline, %d controls; the score explains %.1f%% of the variance of %s",
 		len(d.baseline), len(d.controls), 100*floats.Sum(d.domain.Explained), people.List(people.Names(d.tests)))
+	d.tellDirection()
 	if _, second, found := people.Repeat(d.scans); found && !d.SevereAtBaseline {
 		d.Log.Notef("%s has several rows, and severe describes each alone. To follow groups through recovery, pass --severe-at-baseline", d.scans[second].Subject)
 	} else if !found && d.SevereAtBaseline {
@@ -139,6 +140,21 @@ func (d *DomainScore) Run(context.Context) (err error) {
 		d.Log.Warnf("%s: ids repeat, so only their order tells the rows apart. Pass --keep with the column of visits", d.table.Name())
 	}
 	return nil
+}
+
+// tellDirection says which way the first component points, for its sign is a
+// convention, and warns if the baseline sample lies on the other side than --deficit.
+func (d *DomainScore) tellDirection() {
+	names := people.Names(d.tests)
+	falling := people.Positions(len(names), func(j int) bool { return d.domain.Weights.At(j, 0) < 0 })
+	if rising := people.Positions(len(names), func(j int) bool { return d.domain.Weights.At(j, 0) > 0 }); falling != nil {
+		d.Log.Notef("the score rises with %s, and falls with %s", people.List(people.Pick(names, rising)), people.List(people.Pick(names, falling)))
+	}
+	const clearly = 0.5 // SDs of the controls
+	mean := floats.Sum(people.Pick(mat.Col(nil, 0, d.domain.Scores), d.baseline)) / float64(len(d.baseline))
+	if d.Deficit == Low && mean > clearly || d.Deficit == High && mean < -clearly {
+		d.Log.Warnf("the sample of --baseline has a mean score of %+.1f, but --deficit is %s. Check that it names the side of the deficits", mean, d.Deficit)
+	}
 }
 
 // severe returns 1 if a component of a row is beyond the threshold, else 0, or NaN without a score.

@@ -49,6 +49,7 @@ func (in *Inputs) readFiles(ctx context.Context, r request) (*measures, error) {
 			in.Log.Warnf("%s", warning)
 		}
 	}
+	checkSettings(in.Log, parts)
 	if !slices.ContainsFunc(parts, func(part *measures) bool { return part.hasIDs }) {
 		scans, err := in.Rules.NameAll(in.Sources)
 		if err != nil {
@@ -61,8 +62,17 @@ func (in *Inputs) readFiles(ctx context.Context, r request) (*measures, error) {
 	return stack(parts)
 }
 
-// readFile reads a matrix or a table.
+// readFile keeps only the settings of a file's record, for it is large and there may be thousands.
 func (in *Inputs) readFile(path string, r request, log people.Log) (*measures, error) {
+	m, err := in.readMatrixOrTable(path, r, log)
+	if err != nil {
+		return nil, err
+	}
+	m.settings, m.source.Record = settingsOf(m.source.Record), nil
+	return m, nil
+}
+
+func (in *Inputs) readMatrixOrTable(path string, r request, log people.Log) (*measures, error) {
 	options := dataio.Options{Var: in.Options.Var}
 	if path == scanid.Stdin {
 		return nil, errors.New("standard input cannot be one of several files: name a file")
@@ -75,6 +85,9 @@ func (in *Inputs) readFile(path string, r request, log people.Log) (*measures, e
 		if m, tableErr := in.readTable(path, r, log); tableErr != nil || m.hasIDs || m.regions != nil {
 			return m, tableErr
 		}
+	}
+	if errors.Is(err, dataio.ErrAsymmetric) {
+		return nil, fmt.Errorf("%s: the matrix is not symmetric. To use both directions, give tables with a column region, as -o '{id}.tsv' writes them", path)
 	}
 	return nil, cmp.Or(err, fmt.Errorf("%s: it is neither a symmetric matrix nor a table with a column id or region. For time series, run fc first", path))
 }
@@ -91,7 +104,6 @@ func matrixMeasures(network *dataio.Network, r request, log people.Log) (*measur
 		log.Warnf("%s", warning)
 	}
 	m := &measures{name: network.Name(), source: network.Source, scans: numberedScans(1), regions: network.Names}
-	m.source.Record = nil // it is large, and there may be thousands
 	m.keepEdges(mat.NewDense(1, n*n, network.Layers[0].RawMatrix().Data))
 	return m, nil
 }

@@ -24,6 +24,8 @@ type measures struct {
 	scans  []scanid.Scan
 	hasIDs bool
 
+	settings settings // if they came from one of several files
+
 	names   []string   // of the measures
 	regions []string   // nil if a measure has one value for each scan
 	edges   bool       // there is a value for each pair of regions, and not for each region

@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/fmri-net/fmri-net/internal/dataio"
 	"github.com/fmri-net/fmri-net/internal/people"
 	"github.com/fmri-net/fmri-net/internal/pls"
 	"github.com/fmri-net/fmri-net/internal/scanid"
@@ -148,68 +146,19 @@ func (a *PLSC) checkOneScanEach() error {
 	return nil
 }
 
-func (a *PLSC) readResamples() (err error) {
-	if a.PermutationRows, err = a.readIndices("permutation-indices", a.PermutationFile); err == nil {
-		a.BootstrapRows, err = a.readIndices("bootstrap-indices", a.BootstrapFile)
-	}
-	if a.PermutationRows != nil {
-		a.Permutations = len(a.PermutationRows)
-	}
-	if a.BootstrapRows != nil {
-		a.Bootstraps = len(a.BootstrapRows)
-	}
-	return err
-}
-
-// readIndices reads a resample from each line. They count from 1 if no index is
-// 0 and some is the number of subjects, and else from 0.
-func (a *PLSC) readIndices(role, path string) ([][]int, error) {
-	if path == "" {
-		return nil, nil
-	}
-	table, err := dataio.ReadTable(path, dataio.Options{Header: dataio.No})
-	if err != nil {
-		return nil, err
-	}
-	a.record(role, table.Source)
-	resamples, least, most := make([][]int, len(table.Rows)), math.MaxInt, 0
-	for i, row := range table.Rows {
-		resamples[i] = make([]int, len(row))
-		for j, cell := range row {
-			index, whole := wholeNumber(cell)
-			if !whole {
-				return nil, fmt.Errorf("%s: line %d: %q is no row index: give whole numbers, without a header", table.Name(), table.Lines[i], cell)
-			}
-			resamples[i][j], least, most = index, min(least, index), max(most, index)
-		}
-	}
-	if least == 1 && most == len(a.scans) {
-		a.Log.Notef("%s: its indices count from 1", table.Name())
-		for _, rows := range resamples {
-			for i := range rows {
-				rows[i]--
-			}
-		}
-	}
-	return resamples, nil
-}
-
-// wholeNumber reads 7, or 7.0e+00 as NumPy and MATLAB write it.
-func wholeNumber(cell string) (int, bool) {
-	if number, err := strconv.Atoi(cell); err == nil {
-		return number, true
-	}
-	number, err := strconv.ParseFloat(cell, 64)
-	return int(number), err == nil && number == math.Trunc(number) && math.Abs(number) <= math.MaxInt32
-}
-
 // Bytes estimates the peak memory of Run.
 func (a *PLSC) Bytes(threads int) float64 {
 	return pls.Bytes(len(a.scans), len(a.xNames), len(a.yNames)*max(1, len(a.groups)), threads, a.Options)
 }
 
+// fewBootstraps is the number of samples below which each tail of an interval holds at most two.
+const fewBootstraps = 100
+
 // Run analyses the data.
 func (a *PLSC) Run(ctx context.Context) (err error) {
+	if a.Bootstraps > 0 && a.Bootstraps < fewBootstraps {
+		a.Log.Warnf("%d bootstrap samples give intervals that are too narrow, so too much is called stable. Take several hundred", a.Bootstraps)
+	}
 	for {
 		a.result, err = pls.Analyze(ctx, a.data, a.Options)
 		constant, isConstant := errors.AsType[*pls.ConstantError](err)
@@ -224,7 +173,7 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 		if a.groups == nil {
 			return fmt.Errorf("there are %d subjects, and these covariates or splits need %d", small.Size, small.Needed)
 		}
-		return fmt.Errorf("the group with %s=%s has %d subjects and needs %d: merge it with another, or leave it out with --where '%[1]s!=%[2]s'", a.Group, a.groups[small.Group], small.Size, small.Needed)
+		return fmt.Errorf("the group with %s=%s has %s and needs %d: merge it with another, or leave it out with --where '%[1]s!=%[2]s'", a.Group, a.groups[small.Group], counted(small.Size, "subject"), small.Needed)
 	}
 	if faulty, ok := errors.AsType[*pls.ResampleError](err); ok {
 		path := a.PermutationFile
@@ -234,7 +183,7 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 		return fmt.Errorf("%s: %w. Give one resample a line, as indices of the subjects in the order of X", path, err)
 	}
 	if err == nil {
-		a.Log.Notef("%d subjects; X has %d variables (%s); Y has %d (%s)", len(a.scans), len(a.xNames), people.List(a.xNames), len(a.yNames), people.List(a.yNames))
+		a.Log.Notef("%d subjects; X has %s (%s); Y has %d (%s)", len(a.scans), counted(len(a.xNames), "variable"), people.List(a.xNames), len(a.yNames), people.List(a.yNames))
 	}
 	return err
 }

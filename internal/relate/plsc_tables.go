@@ -117,11 +117,8 @@ func (t salienceTable) Header() []string {
 func (t salienceTable) WriteRows(rows *output.RowWriter) {
 	t.writeRows(rows, t.Saliences, t.SalienceSpread, func(i, k int) {
 		ratio, stable := math.NaN(), math.NaN()
-		if spread := t.SalienceSpread; spread != nil {
-			stable = float64(flag(spread.Stable(i, k)))
-			if sd := spread.SD.At(i, k); sd > 1e-12 { // a lone variable is ±1 in every sample
-				ratio = t.Saliences.At(i, k) / sd
-			}
+		if spread := t.SalienceSpread; spread != nil && spread.Varies(i, k) {
+			ratio, stable = t.Saliences.At(i, k)/spread.SD.At(i, k), float64(flag(spread.Stable(i, k)))
 		}
 		rows.Float(ratio)
 		rows.Float(stable)

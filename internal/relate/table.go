@@ -38,11 +38,15 @@ func (in *Inputs) readTable(path string, r request, log people.Log) (*measures, 
 	if err != nil {
 		return nil, err
 	}
-	scanOf, firstRows, err := numberScans(table, scans, findAll(table, r.keys))
+	keys := findAll(table, r.keys)
+	scanOf, firstRows, err := numberScans(table, scans, keys)
 	if err != nil {
 		return nil, err
 	}
 	m.scans, m.table = people.Pick(scans, firstRows), table.Take(firstRows)
+	if id := m.cutScan(table, scanOf, nodeColumn); id != "" {
+		return nil, table.Errorf("a predictor (%s) differs between the nodes of %s: predictors must describe people or scans", people.List(people.Pick(table.Header, keys)), id)
+	}
 	return m, m.pivot(table, variables, scanOf, nodeColumn)
 }
 
@@ -116,7 +120,7 @@ func (m *measures) pivot(table *people.Table, variables []people.Variable, scanO
 	}
 	nodes := max(len(m.regions), 1)
 	if len(m.scans)*nodes > 4*len(scanOf) {
-		return table.Errorf("its %d scans share few of the %d names in column %s: use one atlas, and predictors that are constant within a scan", len(m.scans), nodes, table.Header[nodeColumn])
+		return table.Errorf("its %d scans share few of the %d names in column %s: use one atlas", len(m.scans), nodes, table.Header[nodeColumn])
 	}
 	m.values = mat.NewDense(len(m.scans), len(variables)*nodes, slices.Repeat([]float64{math.NaN()}, len(m.scans)*len(variables)*nodes))
 	owners := slices.Repeat([]int{-1}, len(m.scans)*nodes)
@@ -130,28 +134,31 @@ func (m *measures) pivot(table *people.Table, variables []people.Variable, scanO
 			m.values.Set(scan, k*nodes+nodeOf[row], v.Values[row])
 		}
 	}
-	if err := m.checkScansOverlap(table, owners); err != nil {
-		return err
-	}
 	if nodes > 1 && slices.Equal(m.names, m.regions) && m.isSymmetric() { // matrices joined under one header
 		m.keepEdges(m.values)
 	}
 	return nil
 }
 
-// checkScansOverlap refuses two scans of one id without a node in common. They
+// cutScan returns an id that has two scans without a node in common, or "". They
 // are one scan, cut up by a predictor that describes nodes.
-func (m *measures) checkScansOverlap(table *people.Table, owners []int) error {
-	nodes, firstOfID := len(owners)/len(m.scans), map[string]int{}
+func (m *measures) cutScan(table *people.Table, scanOf []int, nodeColumn int) string {
+	if nodeColumn < 0 {
+		return ""
+	}
+	nodes, firstOfID := make([][]string, len(m.scans)), map[string]int{}
+	for row, scan := range scanOf {
+		nodes[scan] = append(nodes[scan], table.Rows[row][nodeColumn])
+	}
 	for i, scan := range m.scans {
 		first, seen := firstOfID[scan.ID]
 		if !seen {
 			firstOfID[scan.ID] = i
-		} else if people.Positions(nodes, func(j int) bool { return min(owners[first*nodes+j], owners[i*nodes+j]) >= 0 }) == nil {
-			return table.Errorf("a predictor differs between the nodes of %s: predictors must describe people or scans", scan.ID)
+		} else if !slices.ContainsFunc(nodes[i], func(node string) bool { return slices.Contains(nodes[first], node) }) {
+			return scan.ID
 		}
 	}
-	return nil
+	return ""
 }
 
 func (m *measures) isSymmetric() bool {
