@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -68,6 +70,7 @@ type groupFlags struct {
 	dir string
 	icapstudy.Shared
 	figures []report.Format
+	warned  sync.Map // both stages check the cohort, and one warning is enough
 }
 
 func addGroupFlags(app *cli.App, cmd *cobra.Command) *groupFlags {
@@ -132,7 +135,7 @@ func (g *groupFlags) write(record output.Record, stage func(*output.Folder, icap
 	}
 	defer folder.Discard()
 	folder.KeepOthers() // a study may have its own mask.nii.gz here
-	observer := &stageObserver{Console: g.app.Console, stop: func() {}}
+	observer := &stageObserver{Console: g.app.Console, warned: &g.warned, stop: func() {}}
 	table, err := stage(folder, observer)
 	observer.stop()
 	if err == nil {
@@ -144,7 +147,14 @@ func (g *groupFlags) write(record output.Record, stage func(*output.Folder, icap
 // stageObserver lets a stage on a cohort speak.
 type stageObserver struct {
 	*cli.Console
-	stop func()
+	warned *sync.Map
+	stop   func()
+}
+
+func (o *stageObserver) Warnf(format string, args ...any) {
+	if _, repeated := o.warned.LoadOrStore(fmt.Sprintf(format, args...), true); !repeated {
+		o.Console.Warnf(format, args...)
+	}
 }
 
 func (*stageObserver) Reserve(bytes float64) error { return limit.Memory(bytes) }

@@ -87,7 +87,7 @@ func addDeconvolveFlags(app *cli.App, cmd *cobra.Command) *deconvolveFlags {
 	flags.Var(cli.Choice(&d.HRF, icaps.Balloon, icaps.SPM), "hrf", "the haemodynamic model")
 	flags.Var(cli.Number(&d.SpatialWeight, d.SpatialWeight, cli.Range{Low: 0, High: 1000}), "spatial-weight", "weight of the spatial term; 0 leaves it out, and the toolbox has 6")
 	flags.Var(cli.Choice(&d.spatial, graphForm, weightedForm), "spatial", "smooth within the mask, or weigh edges by the probabilities in --mask")
-	flags.Var(cli.Choice(&d.Precision, icaps.BySize, icaps.Single, icaps.Double), "precision", "arithmetic of the solvers; auto is single for masks above 10,000 voxels")
+	flags.Var(cli.Choice(&d.Precision, icaps.BySize, icaps.Single, icaps.Double), "precision", "of the solvers; single never stops early, and auto is single above 10,000 voxels")
 	flags.Var(cli.Number(&d.Percentile, d.Percentile, cli.Range{Low: 0, High: 50}), "percentile", "mark changes beyond this percentile of the surrogate's; for regions the default is 1")
 	flags.Var(cli.Count(&d.MinCluster, d.MinCluster, 1), "min-cluster", "drop groups of fewer marked voxels")
 	flags.Var(cli.Number(&d.Fraction, d.Fraction, share), "min-fraction", "share of marked voxels that makes a frame significant")
@@ -149,7 +149,7 @@ func (d *deconvolveFlags) deconvolve(ctx context.Context, job *cli.Job, dir stri
 		return err
 	}
 	opts := in.options
-	opts.TR, opts.Seed = in.TR, job.Record.Seed
+	opts.TR, opts.Seed, opts.Precision = in.TR, job.Record.Seed, opts.Precision.For(in.Space())
 	job.Parameters(map[string]any{"hrf": opts.HRF, "precision": opts.Precision, "high_pass": opts.Cutoff, "percentile": opts.Percentile, "min_fraction": opts.Fraction, "keep_first": opts.KeepFirst})
 	if in.TR < shortTR {
 		job.Warnf("has a TR of %g s, and below %g s the maps of simulated scans come out wrong. Average neighbouring volumes to a TR near 2 s first", in.TR, shortTR)
@@ -166,6 +166,10 @@ func (d *deconvolveFlags) deconvolve(ctx context.Context, job *cli.Job, dir stri
 	}
 	defer folder.Discard()
 	opts.OnPass = job.Steps(opts.Passes(in.Space()))
+	opts.OnOutliers = func(volumes []int) {
+		job.Warnf("has outlying volumes (%d; the worst is volume %d), which shorten its durations and can spoil the maps.\n"+
+			"Drop first volumes as with --volumes 6:, or scrub others with --fd", len(volumes), in.FirstVolume+volumes[0])
+	}
 	run, err := icaps.Deconvolve(ctx, in.series, in.Space(), opts)
 	if _, ok := errors.AsType[*icaps.ShortRunError](err); ok {
 		return job.Errorf("%w.\nCheck that the TR is %g s, or raise --high-pass", err, in.TR)

@@ -24,6 +24,8 @@ type Options struct {
 	Seed uint64
 	// OnPass, if set, is called after each round of total activation.
 	OnPass func()
+	// OnOutliers, if set, is called with any volumes that dwarf the others: from 0, the largest first.
+	OnOutliers func(volumes []int)
 }
 
 // Precision says in what arithmetic the solvers take their steps. The weighted
@@ -37,8 +39,12 @@ const (
 	Double Precision = "double"
 )
 
-func (p Precision) single(space *Space) bool {
-	return p == Single || p == BySize && space != nil && len(space.Voxels) > largeMask
+// For returns Single or Double. The space is nil for regions.
+func (p Precision) For(space *Space) Precision {
+	if p == Single || p == BySize && space != nil && len(space.Voxels) > largeMask {
+		return Single
+	}
+	return Double
 }
 
 // Defaults returns the default options for volumes, which lack a TR. They are
@@ -85,6 +91,9 @@ func Deconvolve(ctx context.Context, series *mat.Dense, space *Space, opts Optio
 		return nil, &ShortRunError{Volumes: volumes, DriftTerms: order + 1}
 	}
 	normalize(series, order)
+	if outliers := outlyingVolumes(series); outliers != nil && opts.OnOutliers != nil {
+		opts.OnOutliers(outliers)
+	}
 	var live []int
 	for v, squares := range columnSquares(series) {
 		if squares > 0 {
@@ -128,7 +137,7 @@ func deconvolveSome(ctx context.Context, series *mat.Dense, columns []int, space
 
 // deconvolve takes normalised series.
 func deconvolve(ctx context.Context, series *mat.Dense, space *Space, op *operator, opts Options) (*Run, error) {
-	m := model{op: op, problem: opts.spatialProblem(space), single: opts.Precision.single(space)}
+	m := model{op: op, problem: opts.spatialProblem(space), single: opts.Precision.For(space) == Single}
 	null, err := surrogate(ctx, series, opts.Seed)
 	if err != nil {
 		return nil, err

@@ -90,6 +90,17 @@ func TestFlatSeriesGiveZerosAndNoTransients(t *testing.T) {
 	assert.Empty(t, run.Transients)
 }
 
+func TestAVoxelWhoseSurrogateIsFlatIsNeverMarked(t *testing.T) {
+	inducing := mat.NewDense(3, 2, []float64{0, 0, 1, 1, 0, 0})
+	found := Thresholds{}.transients(inducing, []float64{0, -0.5}, []float64{0, 0.5}, nil)
+	assert.Equal(t, []Transient{{Volume: 1, Sign: 1, Marked: 1}, {Volume: 2, Sign: -1, Marked: 1}}, found)
+}
+
+func TestOutlyingVolumesAreListedLargestFirst(t *testing.T) {
+	assert.Equal(t, []int{5, 1}, outlyingVolumes(mat.NewDense(7, 1, []float64{1, 3, -1, 2.8, 1, -4, 1})))
+	assert.Empty(t, outlyingVolumes(noise(200, 30)))
+}
+
 func TestAVoxelThatVariesOnlyInScrubbedVolumesLeavesItsNeighboursAlone(t *testing.T) {
 	opts, others := Defaults(), noise(40, 3)
 	opts.TR, opts.MinCluster = 2, 1

@@ -1,9 +1,11 @@
 package icaps
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -60,6 +62,26 @@ func columnSquares(series *mat.Dense) []float64 {
 		}
 	}
 	return squares
+}
+
+// OutlierRatio is how many times the median volume's sum of squares makes an
+// outlier. From about there on, one volume shortens the durations of its scan.
+const OutlierRatio = 8
+
+// outlyingVolumes lists the outliers of normalised series, the largest first.
+func outlyingVolumes(series *mat.Dense) (outliers []int) {
+	squares := make([]float64, series.RawMatrix().Rows)
+	for t := range squares {
+		squares[t] = floats.Dot(series.RawRowView(t), series.RawRowView(t))
+	}
+	usual := median(slices.Clone(squares))
+	for t, sum := range squares {
+		if sum > OutlierRatio*usual {
+			outliers = append(outliers, t)
+		}
+	}
+	slices.SortStableFunc(outliers, func(a, b int) int { return cmp.Compare(squares[b], squares[a]) })
+	return outliers
 }
 
 // surrogate returns series with the same Fourier magnitudes and independent

@@ -83,9 +83,9 @@ func TestSinglePrecisionSmoothsAsDoubleDoesInAllItsSteps(t *testing.T) {
 
 func TestOnlyLargeMasksGetSinglePrecisionUnasked(t *testing.T) {
 	small, large, unasked := &Space{Voxels: count(largeMask)}, &Space{Voxels: count(largeMask + 1)}, Defaults().Precision
-	assert.Equal(t, []bool{false, false, true}, []bool{unasked.single(nil), unasked.single(small), unasked.single(large)})
-	assert.True(t, Single.single(nil))
-	assert.False(t, Double.single(large))
+	assert.Equal(t, []Precision{Double, Double, Single}, []Precision{unasked.For(nil), unasked.For(small), unasked.For(large)})
+	assert.Equal(t, Single, Single.For(nil))
+	assert.Equal(t, Double, Double.For(large))
 }
 
 func TestSinglePrecisionKeepsSeriesWithoutNoiseAndClearsThoseOfOnlyNoise(t *testing.T) {

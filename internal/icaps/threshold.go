@@ -34,6 +34,9 @@ type Thresholds struct {
 	KeepFirst bool
 }
 
+// Needed returns the number of marks that make a transient.
+func (th Thresholds) Needed(voxels int) int { return max(int(th.Fraction*float64(voxels)+1e-9), 1) }
+
 // bounds returns each voxel's low and high percentile.
 func (th Thresholds) bounds(innovations *mat.Dense) (low, high []float64) {
 	volumes, voxels := innovations.Dims()
@@ -47,10 +50,11 @@ func (th Thresholds) bounds(innovations *mat.Dense) (low, high []float64) {
 }
 
 // transients lists the rises and then the falls of an activity-inducing signal.
-// A voxel that does not change is never marked, even if its bounds are 0.
+// A voxel is never marked if it does not change, or if its bounds are equal: its
+// surrogate was then cleared as noise, and any change at all would pass.
 func (th Thresholds) transients(inducing *mat.Dense, low, high []float64, space *Space) []Transient {
 	volumes, voxels := inducing.Dims()
-	needed := max(int(th.Fraction*float64(voxels)+1e-9), 1)
+	needed := th.Needed(voxels)
 	marks, countMarks := make([]bool, voxels), th.markCounter(space)
 	var found []Transient
 	for _, sign := range []int{1, -1} {
@@ -59,7 +63,8 @@ func (th Thresholds) transients(inducing *mat.Dense, low, high []float64, space 
 			now := inducing.RawRowView(t)
 			for v := range marks {
 				change := now[v] - before[v]
-				marks[v] = sign > 0 && change > 0 && change >= high[v] || sign < 0 && change < 0 && change <= low[v]
+				beyond := sign > 0 && change > 0 && change >= high[v] || sign < 0 && change < 0 && change <= low[v]
+				marks[v] = beyond && low[v] < high[v]
 			}
 			if marked := countMarks(marks); marked >= needed && (t > 0 || th.KeepFirst) {
 				found = append(found, Transient{Volume: t, Sign: sign, Marked: marked})

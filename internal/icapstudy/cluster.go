@@ -119,10 +119,7 @@ func (s *clusterStage) gather(all Cohort) (err error) {
 		return err
 	}
 	s.cohort.checkSettings(s.observer)
-	// Noise passes if it is smooth in space, which the surrogate is not, or if regions are few.
-	if _, transients := s.cohort.shares(); transients > 1 {
-		s.observer.Warnf("the scans have %.3g significant frames a volume, of 2 possible, which noise alone can give.\nDeconvolve with a smaller --percentile or a larger --min-fraction", transients)
-	}
+	s.warnOfNoise()
 	largest := slices.MaxFunc(s.cohort, func(a, b *Scan) int { return len(a.Columns) - len(b.Columns) })
 	if 10*len(s.Columns) < 8*len(largest.Columns) {
 		s.observer.Warnf("the scans have only %d %s in common, and %s has %d. The maps cover only the common ones", len(s.Columns), s.unit(), largest.ID, len(largest.Columns))
@@ -139,11 +136,26 @@ func (s *clusterStage) gather(all Cohort) (err error) {
 	case len(s.frames) == 0:
 		return errors.New("no scan has a significant frame, so there is nothing to cluster.\nCheck --tr and --mask, or " + remedy)
 	case usable < s.Range[1]:
-		return fmt.Errorf("%d significant frames are too few for %d iCAPs.\nLower --k, add scans, or %s", len(s.frames), s.Range[1], remedy)
+		return fmt.Errorf("the significant frames (%d) are too few for %d iCAPs.\nLower --k, add scans, or %s", len(s.frames), s.Range[1], remedy)
 	case len(s.Columns) < s.Range[1]:
 		return fmt.Errorf("%d %s are too few for %d iCAPs. Lower --k", len(s.Columns), s.unit(), s.Range[1])
 	}
 	return nil
+}
+
+// fewMarks is the number of marked regions that white noise reaches in about 2% of the volumes.
+const fewMarks = 7
+
+// warnOfNoise tells if noise may pass: it does if it is smooth in space, which the surrogate is not, or if regions are few.
+func (s *clusterStage) warnOfNoise() {
+	if _, transients := s.cohort.shares(); transients > 1 {
+		s.observer.Warnf("the scans have %.3g significant frames a volume, of 2 possible, which noise alone can give.\nDeconvolve with a smaller --percentile or a larger --min-fraction", transients)
+	}
+	first := s.cohort[0]
+	fraction, _ := first.parameters["min_fraction"].(float64)
+	if needed := (icaps.Thresholds{Fraction: fraction}).Needed(len(first.Columns)); s.Grid == nil && needed < fewMarks {
+		s.observer.Warnf("a frame is significant if %d of %d regions are marked, which noise often does.\nUse a finer atlas, or deconvolve with a --min-fraction that asks for %d", needed, len(first.Columns), fewMarks)
+	}
 }
 
 func (s *clusterStage) readFrames(ctx context.Context) (err error) {

@@ -116,7 +116,7 @@ func (c Cohort) checkSettings(observer Observer) {
 }
 
 // methodParameters are those that should be equal in a cohort.
-var methodParameters = []string{"hrf", "high_pass", "spatial", "spatial_weight", "percentile", "min_fraction", "min_cluster", "keep_first", "fd_threshold"}
+var methodParameters = []string{"hrf", "high_pass", "spatial", "spatial_weight", "precision", "percentile", "min_fraction", "min_cluster", "keep_first", "fd_threshold"}
 
 // groupBy returns the distinct keys in rising order, and the scans of each.
 func (c Cohort) groupBy(key func(*Scan) string) (keys []string, members map[string]Cohort) {

@@ -106,7 +106,7 @@ func gridDifference(a, b nifti.Geometry) string {
 	for i := range first {
 		for j, x := range first[i] {
 			if !(math.Abs(x-second[i][j]) <= 1e-3) {
-				return fmt.Sprintf("row %d of the affine is %.6g against %.6g", i+1, first[i], second[i])
+				return fmt.Sprintf("row %d, column %d of the affine is %.6g against %.6g", i+1, j+1, x, second[i][j])
 			}
 		}
 	}

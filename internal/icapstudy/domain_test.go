@@ -36,7 +36,7 @@ func TestTheArrayListsVoxelsAsNumPyDoes(t *testing.T) {
 
 func TestDomainsDifferByMoreThanRounding(t *testing.T) {
 	assert.Empty(t, cube(0).difference(cube(1e-5)))
-	assert.Contains(t, cube(0).difference(cube(1.5)), "row 1 of the affine")
+	assert.Contains(t, cube(0).difference(cube(1.5)), "row 1, column 4 of the affine is 0 against 1.5")
 	named := Domain{Regions: []string{"V1", "V2"}, Named: true}
 	assert.Empty(t, named.difference(Domain{Regions: []string{"1", "2"}}))
 	assert.Equal(t, "region 1 is V1 against V2", named.difference(Domain{Regions: []string{"V2", "V1"}, Named: true}))

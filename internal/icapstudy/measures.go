@@ -59,6 +59,9 @@ func (s *regressStage) write(fit func(*icaps.Regression) icaps.Fit) *output.Tabl
 		own, ownDurations, ownPairs := o.measureRows(), []any{id, o.subject}, o.pairRows()
 		if s.measurable(o.runs) {
 			s.writeCourses(o)
+			if !slices.ContainsFunc(o.Activity, func(a icaps.Activity) bool { return a.Total().Volumes > 0 }) {
+				s.observer.Warnf("%s has no active iCAP, so all its durations are 0. Look in its courses for an outlying volume, or lower --active-z", id)
+			}
 		} else {
 			s.observer.Warnf("%s has no significant frame, so its measures are n/a. Deconvolve with a larger --percentile, or pass --regression unconstrained", id)
 			blank(own, 3)

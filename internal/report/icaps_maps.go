@@ -35,16 +35,23 @@ func MontageFigure(z *mat.Dense, size [3]int, affine [3][4]float64, placed bool)
 	axes := orient(size, affine)
 	cropToMask(&axes, z.RawRowView(0))
 	across, down, slices := axes[0].count+1, axes[1].count+1, min(mostSlices, axes[2].count)
+	level := func(slice int) int { return (2*slice + 1) * axes[2].count / (2 * slices) }
 	montage := mat.NewDense(k*down+1, slices*across+1, nil)
 	montage.Apply(func(row, column int, _ float64) float64 {
 		if row%down == 0 || column%across == 0 {
 			return math.NaN()
 		}
-		level := (2*(column/across) + 1) * axes[2].count / (2 * slices)
-		return z.At(row/down, axes[0].offset(column%across-1)+axes[1].offset(down-1-row%down)+axes[2].offset(level))
+		return z.At(row/down, axes[0].offset(column%across-1)+axes[1].offset(down-1-row%down)+axes[2].offset(level(column/across)))
 	}, montage)
 	panel := HeatMap("", "", "", montage, zScale)
-	panel.HideX()
+	var heights plot.ConstantTicks
+	for slice := range slices {
+		centre := axes[0].offset(axes[0].count/2) + axes[1].offset(axes[1].count/2) + axes[2].offset(level(slice))
+		heights = append(heights, plot.Tick{Value: (float64(slice)+0.5)*float64(across) + 1, Label: fmt.Sprintf("%d mm", height(centre, size, affine))})
+	}
+	if panel.X.Tick.Marker, panel.X.Tick.Length = heights, 0; !placed {
+		panel.HideX()
+	}
 	panel.Y.Tick.Marker, panel.Y.Tick.Length = icapTicks(k, down), 0
 
 	const margins = 1.3 * vg.Inch // the labels and the colour bar
@@ -53,12 +60,19 @@ func MontageFigure(z *mat.Dense, size [3]int, affine [3][4]float64, placed bool)
 	figure := &Figure{
 		Title: "iCAPs", Width: max(margins+sliceWidth*vg.Length(slices), 2.8*vg.Inch),
 		Rows:    []Row{{Panels: []*Panel{panel}, Height: max(sliceWidth*aspect*vg.Length(k), vg.Inch)}},
-		Caption: "Axial slices, rising; front is up, left is left.",
+		Caption: "Axial slices; front is up, left is left.",
 	}
 	if !placed {
 		figure.Caption = "The header does not say where left and front are."
 	}
 	return figure
+}
+
+// height returns the z of a place of the grid, in whole millimetres.
+func height(place int, size [3]int, affine [3][4]float64) int {
+	i, j, k := place%size[0], place/size[0]%size[1], place/size[0]/size[1]
+	z := affine[2]
+	return int(math.Round(z[0]*float64(i) + z[1]*float64(j) + z[2]*float64(k) + z[3]))
 }
 
 // gridAxis walks one axis of a grid in a direction of space.

@@ -8,6 +8,10 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
+func TestHeightFollowsTheAffine(t *testing.T) {
+	assert.Equal(t, -2, height(1+4*2+20*3, [3]int{4, 5, 6}, [3][4]float64{{0, 0, -2}, {-3, 0, 0}, {0, 4, 0, -10}}))
+}
+
 func TestMontageAxesRunRightForwardAndUp(t *testing.T) {
 	// The grid's axes run backward, upward and leftward.
 	axes := orient([3]int{4, 5, 6}, [3][4]float64{{0, 0, -2}, {-3, 0, 0}, {0, 4, 0}})

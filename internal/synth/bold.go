@@ -48,7 +48,7 @@ func (o BOLDOptions) Validate() error {
 	values := float64(o.Grid[0]) * float64(o.Grid[1]) * float64(o.Grid[2]) * float64(max(o.Volumes, o.Networks))
 	switch {
 	case slices.Min(o.Grid[:]) < 4:
-		return fmt.Errorf("the grid needs at least 4 voxels along each axis, not %v", o.Grid)
+		return fmt.Errorf("the grid needs at least 4 voxels along each axis, not %d,%d,%d", o.Grid[0], o.Grid[1], o.Grid[2])
 	case o.Networks < 1 || o.Networks > maxNetworks:
 		return fmt.Errorf("the number of networks must be from 1 to %d, not %d", maxNetworks, o.Networks)
 	case o.Volumes < 2:
