@@ -22,6 +22,7 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 FOLDER = WORK / "plsc"
 ROUNDS = 5
+FIGURES = "--figures=none", "--figures=svg,png,pdf"
 NAMES = "x_saliences", "y_saliences", "y_loadings", "x_loadings"
 
 
@@ -103,8 +104,8 @@ def beside_numpy(x_loadings: bool) -> list[object]:
         start = time.perf_counter()
         p, tables = numpy_loop(x, y, permutations, bootstraps, x_loadings)
         turns.append([time.perf_counter() - start]
-                     + [command(plsc(intervals, *flags), repeats=3).seconds
-                        for flags in (["--figures", "none"], [])])
+                     + [command(plsc(intervals, figures), repeats=3).seconds
+                        for figures in FIGURES])
     loop, ours, drawn = np.median(turns, 0)
     command(plsc(intervals, *given, "--figures", "none"))
     return ["X and Y" if x_loadings else "Y", loop, ours,
