@@ -113,13 +113,13 @@ func (c *Cohort) meanPlate(ctx context.Context, file, label string) (*report.Pla
 	}
 	for g, name := range report.ShortNames(labels) {
 		if group := &groups[g]; group.matrices > 0 {
-			panels = append(panels, report.ConnectivityPanel(fmt.Sprintf("%s (%s)", name, counted(group.matrices, "scan")), group.mean(), communities, scale))
+			panels = append(panels, report.ConnectivityPanel(fmt.Sprintf("%s (%s)", name, report.Counted(group.matrices, "scan")), group.mean(), communities, scale))
 		}
 	}
 	caption := fmt.Sprintf("Mean %s between regions. Squares mark the communities of the mean over all scans, which serve only to sort the picture. "+
 		"Colours end at the 99th percentile, and grey is missing.", label)
 	if left := len(c.Scans) - len(scans); left > 0 {
-		caption += fmt.Sprintf(" It leaves out %s with other regions.", counted(left, "scan"))
+		caption += fmt.Sprintf(" It leaves out %s with other regions.", report.Counted(left, "scan"))
 	}
 	return plate(report.MatrixFigure("", panels...), caption), nil
 }

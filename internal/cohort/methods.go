@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/fmri-net/fmri-net/internal/report"
 )
 
 // works holds the references by the name under which the text cites them.
@@ -63,13 +65,13 @@ func (c *Cohort) methods() (paragraph string, references []string) {
 			versions = append(versions, scan.version)
 		}
 	}
-	scans := counted(len(c.Scans), "scan")
+	scans := report.Counted(len(c.Scans), "scan")
 	if len(subjects) < len(c.Scans) {
-		scans += " (" + counted(len(subjects), "subject") + ")"
+		scans += " (" + report.Counted(len(subjects), "subject") + ")"
 	}
 	p.say(fmt.Sprintf("We analysed %s of %s regions with fmri-net %s (seed {seed}).", scans, c.span("regions"), strings.Join(versions, " and ")))
 	if len(c.Failures) > 0 {
-		p.say(fmt.Sprintf("We left out %s that could not be analysed.", counted(len(c.Failures), "further scan")))
+		p.say(fmt.Sprintf("We left out %s that could not be analysed.", report.Counted(len(c.Failures), "further scan")))
 	}
 	p.preparation()
 	if slices.Max(known(c.Scans, "unusable_regions")) > 0 {

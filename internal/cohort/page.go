@@ -23,7 +23,7 @@ func (c *Cohort) page(ctx context.Context) (*report.Page, error) {
 		page.Notices = append(page.Notices, warning+".")
 	}
 	if len(c.Failures) > 0 {
-		page.Notices = append(page.Notices, counted(len(c.Failures), "scan")+" failed. Tables and figures count only the others; see Failed scans.")
+		page.Notices = append(page.Notices, report.Counted(len(c.Failures), "scan")+" failed. Tables and figures count only the others; see Failed scans.")
 	}
 	if len(c.Scans) == 0 {
 		page.Sections = []report.Section{c.failureSection()}
@@ -76,7 +76,7 @@ func (c *Cohort) resultSections(ctx context.Context) (sections []report.Section,
 }
 
 func (c *Cohort) facts() []report.Fact {
-	facts := []report.Fact{{Value: strconv.Itoa(len(c.Scans)), Label: plural(len(c.Scans), "scan")}, {Value: strconv.Itoa(len(c.Failures)), Label: "failed"}}
+	facts := []report.Fact{{Value: strconv.Itoa(len(c.Scans)), Label: report.Plural(len(c.Scans), "scan")}, {Value: strconv.Itoa(len(c.Failures)), Label: "failed"}}
 	if len(c.Scans) == 0 {
 		return facts
 	}
@@ -85,7 +85,7 @@ func (c *Cohort) facts() []report.Fact {
 		for _, scan := range c.Scans {
 			outliers += min(1, len(scan.outlier))
 		}
-		facts = append(facts, report.Fact{Value: strconv.Itoa(outliers), Label: plural(outliers, "outlier")})
+		facts = append(facts, report.Fact{Value: strconv.Itoa(outliers), Label: report.Plural(outliers, "outlier")})
 	}
 	for _, column := range []string{"regions", "volumes", "layers"} {
 		facts = append(facts, report.Fact{Value: c.span(column), Label: column})
@@ -100,15 +100,6 @@ func (c *Cohort) span(column string) string {
 		return fmt.Sprintf("%g–%g", low, high)
 	}
 	return fmt.Sprintf("%g", values[0])
-}
-
-func counted(n int, noun string) string { return fmt.Sprintf("%d %s", n, plural(n, noun)) }
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return noun
-	}
-	return noun + "s"
 }
 
 // shownColumn is a column of the summary or of quality.tsv, as the page shows it.

@@ -85,7 +85,7 @@ func (d *DomainScore) Load(context.Context) (err error) {
 		}
 	}
 	if gaps != nil {
-		d.Log.Warnf("%s: tests are missing in %s, so the score is n/a: %s", d.table.Name(), counted(len(gaps), "row"), people.List(gaps))
+		d.Log.Warnf("%s: tests are missing in %s, so the score is n/a: %s", d.table.Name(), report.Counted(len(gaps), "row"), people.List(gaps))
 	}
 	if d.baseline, err = d.sample("--baseline", d.Baseline); err == nil {
 		d.controls, err = d.sample("--controls", d.Controls)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fmri-net/fmri-net/internal/people"
 	"github.com/fmri-net/fmri-net/internal/pls"
+	"github.com/fmri-net/fmri-net/internal/report"
 	"github.com/fmri-net/fmri-net/internal/scanid"
 )
 
@@ -173,7 +174,7 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 		if a.groups == nil {
 			return fmt.Errorf("there are %d subjects, and these covariates or splits need %d", small.Size, small.Needed)
 		}
-		return fmt.Errorf("the group with %s=%s has %s and needs %d: merge it with another, or leave it out with --where '%[1]s!=%[2]s'", a.Group, a.groups[small.Group], counted(small.Size, "subject"), small.Needed)
+		return fmt.Errorf("the group with %s=%s has %s and needs %d: merge it with another, or leave it out with --where '%[1]s!=%[2]s'", a.Group, a.groups[small.Group], report.Counted(small.Size, "subject"), small.Needed)
 	}
 	if faulty, ok := errors.AsType[*pls.ResampleError](err); ok {
 		path := a.PermutationFile
@@ -183,7 +184,7 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 		return fmt.Errorf("%s: %w. Give one resample a line, as indices of the subjects in the order of X", path, err)
 	}
 	if err == nil {
-		a.Log.Notef("%d subjects; X has %s (%s); Y has %d (%s)", len(a.scans), counted(len(a.xNames), "variable"), people.List(a.xNames), len(a.yNames), people.List(a.yNames))
+		a.Log.Notef("%d subjects; X has %s (%s); Y has %d (%s)", len(a.scans), report.Counted(len(a.xNames), "variable"), people.List(a.xNames), len(a.yNames), people.List(a.yNames))
 	}
 	return err
 }

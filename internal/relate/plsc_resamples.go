@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/fmri-net/fmri-net/internal/dataio"
+	"github.com/fmri-net/fmri-net/internal/people"
 )
 
 func (a *PLSC) readResamples() (err error) {
@@ -26,7 +27,8 @@ func (a *PLSC) readResamples() (err error) {
 }
 
 func repeatsSubject(rows []int) bool {
-	return len(slices.Compact(slices.Sorted(slices.Values(rows)))) < len(rows)
+	_, distinct := people.Number(rows)
+	return len(distinct) < len(rows)
 }
 
 // readIndices reads a resample from each line. They count from 1 if no index is

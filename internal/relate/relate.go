@@ -239,13 +239,6 @@ func addFigure(folder *output.Folder, name string, figure *report.Figure, format
 	}
 }
 
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
-
 func flag(set bool) int {
 	if set {
 		return 1

@@ -44,8 +44,8 @@ func (in *Inputs) readTable(path string, r request, log people.Log) (*measures, 
 		return nil, err
 	}
 	m.scans, m.table = people.Pick(scans, firstRows), table.Take(firstRows)
-	if id := m.cutScan(table, scanOf, nodeColumn); id != "" {
-		return nil, table.Errorf("a predictor (%s) differs between the nodes of %s: predictors must describe people or scans", people.List(people.Pick(table.Header, keys)), id)
+	if err := m.checkScansOverlap(table, scanOf, keys, nodeColumn); err != nil {
+		return nil, err
 	}
 	return m, m.pivot(table, variables, scanOf, nodeColumn)
 }
@@ -140,11 +140,11 @@ func (m *measures) pivot(table *people.Table, variables []people.Variable, scanO
 	return nil
 }
 
-// cutScan returns an id that has two scans without a node in common, or "". They
+// checkScansOverlap refuses two scans of one id without a node in common. They
 // are one scan, cut up by a predictor that describes nodes.
-func (m *measures) cutScan(table *people.Table, scanOf []int, nodeColumn int) string {
-	if nodeColumn < 0 {
-		return ""
+func (m *measures) checkScansOverlap(table *people.Table, scanOf, keys []int, nodeColumn int) error {
+	if keys == nil || nodeColumn < 0 { // without keys, an id has one scan
+		return nil
 	}
 	nodes, firstOfID := make([][]string, len(m.scans)), map[string]int{}
 	for row, scan := range scanOf {
@@ -155,10 +155,10 @@ func (m *measures) cutScan(table *people.Table, scanOf []int, nodeColumn int) st
 		if !seen {
 			firstOfID[scan.ID] = i
 		} else if !slices.ContainsFunc(nodes[i], func(node string) bool { return slices.Contains(nodes[first], node) }) {
-			return scan.ID
+			return table.Errorf("a predictor (%s) differs between the nodes of %s: predictors must describe people or scans", people.List(people.Pick(table.Header, keys)), scan.ID)
 		}
 	}
-	return ""
+	return nil
 }
 
 func (m *measures) isSymmetric() bool {
