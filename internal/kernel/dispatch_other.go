@@ -63,4 +63,15 @@ func addColumnDotsBlocks(_, _, _ []float64, _, _ int) (done int) { return 0 }
 
 func inverseDeviationsBlocks(_, _, _, _ []float64, _ float64) (done int) { return 0 }
 
-func markBelowBlocks(_ []float64, _, _ float64) (marks uint64, done int) { return 0, 0 }
+func sumBlocks(*partialSums, []float64) (done int) { return 0 }
+
+func centreBlocks(*partialSums, []float64, float64) (done int) { return 0 }
+
+func gatherOutsideBlocks(_, _ []float64, _, _ float64) (found, done int) { return 0, 0 }
+
+func countBelowBlocks(*[mostRanked]int64, *[mostRanked]float64, int) (done bool) { return false }
+
+func addWeightedRowsBlocks(_, _ []float64, _ int, _ []float64, _, _ int) (done int) { return 0 }
+
+// Prefetch does nothing here.
+func Prefetch([]float64) {}

@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"math"
-	"math/bits"
-	"slices"
-)
+import "math"
 
 // Where a routine works element by element, dst may be one of its operands.
 // The conversions keep compilers from fusing.
@@ -49,24 +45,4 @@ func InverseDeviations(dst, squares, explained, freedom []float64, rounding floa
 			dst[i] = 0
 		}
 	}
-}
-
-// wordBits is the number of values that are compared at a time, a bit for each.
-const wordBits = 64
-
-// GatherBelow appends to dst each factor·value that is below limit. It suits a
-// limit that few are below.
-func GatherBelow(dst, values []float64, factor, limit float64) []float64 {
-	for word := range slices.Chunk(values, wordBits) {
-		marks, done := markBelowBlocks(word, factor, limit)
-		for i := done; i < len(word); i++ {
-			if factor*word[i] < limit {
-				marks |= 1 << i
-			}
-		}
-		for ; marks != 0; marks &= marks - 1 {
-			dst = append(dst, factor*word[bits.TrailingZeros64(marks)])
-		}
-	}
-	return dst
 }

@@ -44,9 +44,17 @@ func inverseDeviationsBlocks(dst, squares, explained, freedom []float64, roundin
 	return done
 }
 
-func markBelowBlocks(values []float64, factor, limit float64) (marks uint64, done int) {
-	if done = inBlocks(len(values), Width); done == 0 {
-		return 0, 0
+// addWeightedRowsBlocks takes AVX2 under AVX-512 too.
+func addWeightedRowsBlocks(dst, weights []float64, weightStride int, x []float64, stride, rows int) (done int) {
+	if done = inBlocks(len(dst), Width); done > 0 {
+		addWeightedRowsAVX2(&dst[0], &weights[0], &x[0], done, rows, weightStride, stride)
 	}
-	return markBelowAVX2(&values[0], done, factor, limit), done
+	return done
+}
+
+// Prefetch asks the processor to bring values into its cache, and does not wait.
+func Prefetch(values []float64) {
+	if active != portable && len(values) > 0 {
+		prefetchAVX2(&values[0], len(values))
+	}
 }

@@ -66,16 +66,3 @@ func TestInverseDeviationsAreZeroWhereOnlyRoundingIsLeft(t *testing.T) {
 		requireChange(t, want, squares, func(dst []float64) { InverseDeviations(dst, dst, explained, freedom, 1e-12) })
 	})
 }
-
-func TestGatherBelowKeepsTheOrder(t *testing.T) {
-	forEveryShape(func(s shape) {
-		values := slices.Concat(s.floats(), []float64{1.25}, s.floats())
-		want := []float64{7}
-		for _, value := range values {
-			if value > 1.25 {
-				want = append(want, -2*value)
-			}
-		}
-		onEveryPath(func() { require.Equal(t, want, GatherBelow([]float64{7}, values, -2, -2.5), Path()) })
-	})
-}

@@ -141,7 +141,22 @@ func addColumnDotsAVX512(dst *float64, x *float64, y *float64, n int, rows int, 
 func inverseDeviationsAVX512(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
 
 //go:noescape
-func markBelowAVX2(values *float64, n int, factor float64, limit float64) (marks uint64)
+func addWeightedRowsAVX2(dst *float64, weights *float64, x *float64, n int, rows int, weightStride int, stride int)
+
+//go:noescape
+func prefetchAVX2(values *float64, n int)
+
+//go:noescape
+func sumAVX2(sums *float64, values *float64, n int)
+
+//go:noescape
+func centreAVX2(sums *float64, values *float64, n int, mean float64)
+
+//go:noescape
+func gatherOutsideAVX2(dst *float64, values *float64, n int, low float64, high float64) (found int)
+
+//go:noescape
+func countBelowAVX2(ranks *int64, values *float64, n int)
 
 //go:noescape
 func ascend32AVX2(factors *float32, group *float32, groups int, momentum float32)

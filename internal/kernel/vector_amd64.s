@@ -2416,29 +2416,371 @@ element:
 	VZEROUPPER
 	RET
 
-// func markBelowAVX2(values *float64, n int, factor float64, limit float64) (marks uint64)
+// func addWeightedRowsAVX2(dst *float64, weights *float64, x *float64, n int, rows int, weightStride int, stride int)
+// Requires: AVX, FMA3
+TEXT ·addWeightedRowsAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ x+16(FP), CX
+	MOVQ rows+32(FP), DX
+	MOVQ weightStride+40(FP), BX
+	MOVQ stride+48(FP), SI
+	MOVQ n+24(FP), DI
+
+blocks6:
+	CMPQ    DI, $0x30
+	JLT     blocks6done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	VMOVUPS 192(AX), Y6
+	VMOVUPS 224(AX), Y7
+	VMOVUPS 256(AX), Y8
+	VMOVUPS 288(AX), Y9
+	VMOVUPS 320(AX), Y10
+	VMOVUPS 352(AX), Y11
+	MOVQ    weights+8(FP), R8
+	MOVQ    CX, R9
+	XORQ    R10, R10
+
+blocks6row:
+	VBROADCASTSD (R8), Y12
+	VFMADD231PD  (R9), Y12, Y0
+	VFMADD231PD  32(R9), Y12, Y1
+	VFMADD231PD  64(R9), Y12, Y2
+	VFMADD231PD  96(R9), Y12, Y3
+	VFMADD231PD  128(R9), Y12, Y4
+	VFMADD231PD  160(R9), Y12, Y5
+	VFMADD231PD  192(R9), Y12, Y6
+	VFMADD231PD  224(R9), Y12, Y7
+	VFMADD231PD  256(R9), Y12, Y8
+	VFMADD231PD  288(R9), Y12, Y9
+	VFMADD231PD  320(R9), Y12, Y10
+	VFMADD231PD  352(R9), Y12, Y11
+	LEAQ         (R8)(BX*8), R8
+	LEAQ         (R9)(SI*8), R9
+	ADDQ         $0x01, R10
+	CMPQ         R10, DX
+	JLT          blocks6row
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      Y2, 64(AX)
+	VMOVUPS      Y3, 96(AX)
+	VMOVUPS      Y4, 128(AX)
+	VMOVUPS      Y5, 160(AX)
+	VMOVUPS      Y6, 192(AX)
+	VMOVUPS      Y7, 224(AX)
+	VMOVUPS      Y8, 256(AX)
+	VMOVUPS      Y9, 288(AX)
+	VMOVUPS      Y10, 320(AX)
+	VMOVUPS      Y11, 352(AX)
+	ADDQ         $0x00000180, AX
+	ADDQ         $0x00000180, CX
+	SUBQ         $0x30, DI
+	JMP          blocks6
+
+blocks6done:
+blocks3:
+	CMPQ    DI, $0x18
+	JLT     blocks3done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	MOVQ    weights+8(FP), R8
+	MOVQ    CX, R9
+	XORQ    R10, R10
+
+blocks3row:
+	VBROADCASTSD (R8), Y6
+	VFMADD231PD  (R9), Y6, Y0
+	VFMADD231PD  32(R9), Y6, Y1
+	VFMADD231PD  64(R9), Y6, Y2
+	VFMADD231PD  96(R9), Y6, Y3
+	VFMADD231PD  128(R9), Y6, Y4
+	VFMADD231PD  160(R9), Y6, Y5
+	LEAQ         (R8)(BX*8), R8
+	LEAQ         (R9)(SI*8), R9
+	ADDQ         $0x01, R10
+	CMPQ         R10, DX
+	JLT          blocks3row
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      Y2, 64(AX)
+	VMOVUPS      Y3, 96(AX)
+	VMOVUPS      Y4, 128(AX)
+	VMOVUPS      Y5, 160(AX)
+	ADDQ         $0x000000c0, AX
+	ADDQ         $0x000000c0, CX
+	SUBQ         $0x18, DI
+	JMP          blocks3
+
+blocks3done:
+blocks1:
+	CMPQ    DI, $0x08
+	JLT     blocks1done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	MOVQ    weights+8(FP), R8
+	MOVQ    CX, R9
+	XORQ    R10, R10
+
+blocks1row:
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  (R9), Y2, Y0
+	VFMADD231PD  32(R9), Y2, Y1
+	LEAQ         (R8)(BX*8), R8
+	LEAQ         (R9)(SI*8), R9
+	ADDQ         $0x01, R10
+	CMPQ         R10, DX
+	JLT          blocks1row
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x08, DI
+	JMP          blocks1
+
+blocks1done:
+	VZEROUPPER
+	RET
+
+// func prefetchAVX2(values *float64, n int)
+// Requires: MMX+
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
+	MOVQ values+0(FP), AX
+	MOVQ n+8(FP), CX
+	XORQ DX, DX
+
+line:
+	PREFETCHT0 (AX)(DX*8)
+	ADDQ       $0x08, DX
+	CMPQ       DX, CX
+	JLT        line
+	RET
+
+// func sumAVX2(sums *float64, values *float64, n int)
 // Requires: AVX
-TEXT ·markBelowAVX2(SB), NOSPLIT, $0-40
-	MOVQ         values+0(FP), AX
-	MOVQ         n+8(FP), CX
-	VBROADCASTSD factor+16(FP), Y0
-	VBROADCASTSD limit+24(FP), Y1
-	XORQ         DX, DX
+TEXT ·sumAVX2(SB), NOSPLIT, $0-24
+	MOVQ   sums+0(FP), AX
+	MOVQ   values+8(FP), CX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVQ   n+16(FP), DX
+	XORQ   BX, BX
 
 block:
-	VMULPD    -32(AX)(CX*8), Y0, Y2
-	VCMPPD    $0x11, Y1, Y2, Y2
-	VMOVMSKPD Y2, BX
-	SHLQ      $0x04, DX
-	ORQ       BX, DX
-	VMULPD    -64(AX)(CX*8), Y0, Y2
-	VCMPPD    $0x11, Y1, Y2, Y2
-	VMOVMSKPD Y2, BX
-	SHLQ      $0x04, DX
-	ORQ       BX, DX
-	SUBQ      $0x08, CX
-	JGT       block
-	MOVQ      DX, marks+32(FP)
+	VADDPD  (CX)(BX*8), Y0, Y0
+	VADDPD  32(CX)(BX*8), Y1, Y1
+	VADDPD  64(CX)(BX*8), Y2, Y2
+	VADDPD  96(CX)(BX*8), Y3, Y3
+	ADDQ    $0x10, BX
+	CMPQ    BX, DX
+	JLT     block
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+// func centreAVX2(sums *float64, values *float64, n int, mean float64)
+// Requires: AVX
+TEXT ·centreAVX2(SB), NOSPLIT, $0-32
+	VBROADCASTSD mean+24(FP), Y0
+	MOVQ         sums+0(FP), AX
+	MOVQ         values+8(FP), CX
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	MOVQ         n+16(FP), DX
+	XORQ         BX, BX
+
+block:
+	VMOVUPS (CX)(BX*8), Y5
+	VSUBPD  Y0, Y5, Y5
+	VMOVUPS Y5, (CX)(BX*8)
+	VMULPD  Y5, Y5, Y5
+	VADDPD  Y5, Y1, Y1
+	VMOVUPS 32(CX)(BX*8), Y5
+	VSUBPD  Y0, Y5, Y5
+	VMOVUPS Y5, 32(CX)(BX*8)
+	VMULPD  Y5, Y5, Y5
+	VADDPD  Y5, Y2, Y2
+	VMOVUPS 64(CX)(BX*8), Y5
+	VSUBPD  Y0, Y5, Y5
+	VMOVUPS Y5, 64(CX)(BX*8)
+	VMULPD  Y5, Y5, Y5
+	VADDPD  Y5, Y3, Y3
+	VMOVUPS 96(CX)(BX*8), Y5
+	VSUBPD  Y0, Y5, Y5
+	VMOVUPS Y5, 96(CX)(BX*8)
+	VMULPD  Y5, Y5, Y5
+	VADDPD  Y5, Y4, Y4
+	ADDQ    $0x10, BX
+	CMPQ    BX, DX
+	JLT     block
+	VMOVUPS Y1, (AX)
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS Y3, 64(AX)
+	VMOVUPS Y4, 96(AX)
+	VZEROUPPER
+	RET
+
+DATA packingOrders<>+0(SB)/8, $0x0000000000000000
+DATA packingOrders<>+8(SB)/8, $0x0000000000000000
+DATA packingOrders<>+16(SB)/8, $0x0000000000000000
+DATA packingOrders<>+24(SB)/8, $0x0000000000000000
+DATA packingOrders<>+32(SB)/8, $0x0000000100000000
+DATA packingOrders<>+40(SB)/8, $0x0000000000000000
+DATA packingOrders<>+48(SB)/8, $0x0000000000000000
+DATA packingOrders<>+56(SB)/8, $0x0000000000000000
+DATA packingOrders<>+64(SB)/8, $0x0000000300000002
+DATA packingOrders<>+72(SB)/8, $0x0000000000000000
+DATA packingOrders<>+80(SB)/8, $0x0000000000000000
+DATA packingOrders<>+88(SB)/8, $0x0000000000000000
+DATA packingOrders<>+96(SB)/8, $0x0000000100000000
+DATA packingOrders<>+104(SB)/8, $0x0000000300000002
+DATA packingOrders<>+112(SB)/8, $0x0000000000000000
+DATA packingOrders<>+120(SB)/8, $0x0000000000000000
+DATA packingOrders<>+128(SB)/8, $0x0000000500000004
+DATA packingOrders<>+136(SB)/8, $0x0000000000000000
+DATA packingOrders<>+144(SB)/8, $0x0000000000000000
+DATA packingOrders<>+152(SB)/8, $0x0000000000000000
+DATA packingOrders<>+160(SB)/8, $0x0000000100000000
+DATA packingOrders<>+168(SB)/8, $0x0000000500000004
+DATA packingOrders<>+176(SB)/8, $0x0000000000000000
+DATA packingOrders<>+184(SB)/8, $0x0000000000000000
+DATA packingOrders<>+192(SB)/8, $0x0000000300000002
+DATA packingOrders<>+200(SB)/8, $0x0000000500000004
+DATA packingOrders<>+208(SB)/8, $0x0000000000000000
+DATA packingOrders<>+216(SB)/8, $0x0000000000000000
+DATA packingOrders<>+224(SB)/8, $0x0000000100000000
+DATA packingOrders<>+232(SB)/8, $0x0000000300000002
+DATA packingOrders<>+240(SB)/8, $0x0000000500000004
+DATA packingOrders<>+248(SB)/8, $0x0000000000000000
+DATA packingOrders<>+256(SB)/8, $0x0000000700000006
+DATA packingOrders<>+264(SB)/8, $0x0000000000000000
+DATA packingOrders<>+272(SB)/8, $0x0000000000000000
+DATA packingOrders<>+280(SB)/8, $0x0000000000000000
+DATA packingOrders<>+288(SB)/8, $0x0000000100000000
+DATA packingOrders<>+296(SB)/8, $0x0000000700000006
+DATA packingOrders<>+304(SB)/8, $0x0000000000000000
+DATA packingOrders<>+312(SB)/8, $0x0000000000000000
+DATA packingOrders<>+320(SB)/8, $0x0000000300000002
+DATA packingOrders<>+328(SB)/8, $0x0000000700000006
+DATA packingOrders<>+336(SB)/8, $0x0000000000000000
+DATA packingOrders<>+344(SB)/8, $0x0000000000000000
+DATA packingOrders<>+352(SB)/8, $0x0000000100000000
+DATA packingOrders<>+360(SB)/8, $0x0000000300000002
+DATA packingOrders<>+368(SB)/8, $0x0000000700000006
+DATA packingOrders<>+376(SB)/8, $0x0000000000000000
+DATA packingOrders<>+384(SB)/8, $0x0000000500000004
+DATA packingOrders<>+392(SB)/8, $0x0000000700000006
+DATA packingOrders<>+400(SB)/8, $0x0000000000000000
+DATA packingOrders<>+408(SB)/8, $0x0000000000000000
+DATA packingOrders<>+416(SB)/8, $0x0000000100000000
+DATA packingOrders<>+424(SB)/8, $0x0000000500000004
+DATA packingOrders<>+432(SB)/8, $0x0000000700000006
+DATA packingOrders<>+440(SB)/8, $0x0000000000000000
+DATA packingOrders<>+448(SB)/8, $0x0000000300000002
+DATA packingOrders<>+456(SB)/8, $0x0000000500000004
+DATA packingOrders<>+464(SB)/8, $0x0000000700000006
+DATA packingOrders<>+472(SB)/8, $0x0000000000000000
+DATA packingOrders<>+480(SB)/8, $0x0000000100000000
+DATA packingOrders<>+488(SB)/8, $0x0000000300000002
+DATA packingOrders<>+496(SB)/8, $0x0000000500000004
+DATA packingOrders<>+504(SB)/8, $0x0000000700000006
+GLOBL packingOrders<>(SB), RODATA|NOPTR, $512
+
+// func gatherOutsideAVX2(dst *float64, values *float64, n int, low float64, high float64) (found int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·gatherOutsideAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         values+8(FP), CX
+	VBROADCASTSD low+24(FP), Y0
+	VBROADCASTSD high+32(FP), Y1
+	LEAQ         packingOrders<>+0(SB), DX
+	XORQ         BX, BX
+	MOVQ         n+16(FP), SI
+	XORQ         DI, DI
+
+block:
+	VMOVUPS   (CX)(DI*8), Y2
+	VCMPPD    $0x11, Y0, Y2, Y3
+	VCMPPD    $0x11, Y2, Y1, Y4
+	VORPD     Y4, Y3, Y3
+	VMOVMSKPD Y3, R8
+	SHLQ      $0x05, R8
+	VMOVUPS   (DX)(R8*1), Y3
+	VPERMD    Y2, Y3, Y2
+	VMOVUPS   Y2, (AX)(BX*8)
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	VMOVUPS   32(CX)(DI*8), Y2
+	VCMPPD    $0x11, Y0, Y2, Y3
+	VCMPPD    $0x11, Y2, Y1, Y4
+	VORPD     Y4, Y3, Y3
+	VMOVMSKPD Y3, R8
+	SHLQ      $0x05, R8
+	VMOVUPS   (DX)(R8*1), Y3
+	VPERMD    Y2, Y3, Y2
+	VMOVUPS   Y2, (AX)(BX*8)
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	ADDQ      $0x08, DI
+	CMPQ      DI, SI
+	JLT       block
+	MOVQ      BX, found+40(FP)
+	VZEROUPPER
+	RET
+
+// func countBelowAVX2(ranks *int64, values *float64, n int)
+// Requires: AVX, AVX2
+TEXT ·countBelowAVX2(SB), NOSPLIT, $0-24
+	MOVQ ranks+0(FP), AX
+	MOVQ values+8(FP), CX
+	MOVQ n+16(FP), DX
+	XORQ BX, BX
+
+block:
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	VMOVUPS (CX)(BX*8), Y4
+	VMOVUPS 32(CX)(BX*8), Y5
+	VMOVUPS 64(CX)(BX*8), Y6
+	VMOVUPS 96(CX)(BX*8), Y7
+	XORQ    SI, SI
+
+other:
+	VBROADCASTSD (CX)(SI*8), Y8
+	VCMPPD       $0x11, Y4, Y8, Y9
+	VPSUBQ       Y9, Y0, Y0
+	VCMPPD       $0x11, Y5, Y8, Y9
+	VPSUBQ       Y9, Y1, Y1
+	VCMPPD       $0x11, Y6, Y8, Y9
+	VPSUBQ       Y9, Y2, Y2
+	VCMPPD       $0x11, Y7, Y8, Y8
+	VPSUBQ       Y8, Y3, Y3
+	ADDQ         $0x01, SI
+	CMPQ         SI, DX
+	JLT          other
+	VMOVUPS      Y0, (AX)(BX*8)
+	VMOVUPS      Y1, 32(AX)(BX*8)
+	VMOVUPS      Y2, 64(AX)(BX*8)
+	VMOVUPS      Y3, 96(AX)(BX*8)
+	ADDQ         $0x10, BX
+	CMPQ         BX, DX
+	JLT          block
 	VZEROUPPER
 	RET
 

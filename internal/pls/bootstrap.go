@@ -20,11 +20,13 @@ import (
 // mostKept is the most values of R° that are kept between the passes: 256 MiB.
 const mostKept = 1 << 25
 
-// keepsR depends on the sizes alone, because the two ways round differently. With
-// few subjects for each row of R, the product with X is the cheaper.
-func (p *problem) keepsR() bool {
-	return !p.keepNothing && p.Bootstraps*p.k <= mostKept/p.p && 3*p.k <= p.n
+// worthKeeping depends on the sizes alone, because the two ways round differently.
+// With few subjects for each row of R, the product with X is the cheaper.
+func worthKeeping(subjects, xColumns, yRows, bootstraps int) bool {
+	return bootstraps <= mostKept/max(xColumns*yRows, 1) && 3*yRows <= subjects
 }
+
+func (p *problem) keepsR() bool { return !p.keepNothing && worthKeeping(p.n, p.p, p.k, p.Bootstraps) }
 
 // fitted is what the first pass leaves of some samples.
 type fitted struct {
@@ -61,8 +63,8 @@ func (p *problem) bootstrap(ctx context.Context, r *Result) error {
 		return err
 	}
 	r.Y.SalienceSpread, r.Y.LoadingSpread = newSpread(p.k, l), newSpread(p.k, l)
-	r.Y.SalienceSpread.fill(0, &y.saliences)
-	r.Y.LoadingSpread.fill(0, &y.loadings)
+	r.Y.SalienceSpread.fill(0, &y.saliences, new(mat.Dense))
+	r.Y.LoadingSpread.fill(0, &y.loadings, new(mat.Dense))
 	return p.spreadX(ctx, &r.X, fits)
 }
 

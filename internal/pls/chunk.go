@@ -125,7 +125,7 @@ type workspace struct {
 	chunk     chunk
 
 	part, scores, scaled, transposed mat.Dense // scratch
-	left, right                      kernel.Packed
+	packing
 }
 
 type groupWork struct {

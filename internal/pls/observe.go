@@ -131,7 +131,8 @@ func (p *problem) observe(ctx context.Context) (*Result, error) {
 	for _, s := range f.s {
 		r.Explained, r.P = append(r.Explained, s*s/total), append(r.P, math.NaN())
 	}
-	xScores, yScores := product(p.x, f.v), p.yScores(new(mat.Dense), p.y, f.u)
+	// With V stored by columns, gonum takes long dot products.
+	xScores, yScores := product(p.x, mat.DenseCopyOf(f.v.T()).T()), p.yScores(new(mat.Dense), p.y, f.u)
 	r.XScores, r.YScores = takeRows(xScores, inverse(p.order)), takeRows(yScores, inverse(p.order))
 	r.X.Loadings, r.X.CrossLoadings = correlate(p.x, mat.DenseCopyOf(xScores), p.everyone), correlate(p.x, mat.DenseCopyOf(yScores), p.everyone)
 	r.Y.Loadings, r.Y.CrossLoadings = p.correlateY(p.y, yScores, p.everyone), p.correlateY(p.y, xScores, p.everyone)
@@ -167,7 +168,11 @@ func (p *problem) correlateY(y, scores *mat.Dense, weights []float64) *mat.Dense
 // correlate returns the weighted Pearson correlation of each column of m with
 // each column of scores, or 0 where one is constant. It overwrites scores.
 func correlate(m, scores *mat.Dense, weights []float64) *mat.Dense {
-	r := product(contrasts(scores, weights).T(), m)
+	r, c := mat.NewDense(scores.RawMatrix().Cols, m.RawMatrix().Cols, nil), contrasts(scores, weights)
+	var memory packing
+	for _, block := range cut(m.RawMatrix().Cols, gramBlock) {
+		memory.addProduct(block.columnsOf(r), c, block.columnsOf(m))
+	}
 	_, squares := moments(m, weights, true)
 	return mat.DenseCopyOf(scaleColumns(r, inverseRoots(squares)).T())
 }

@@ -171,11 +171,12 @@ func Analyze(ctx context.Context, data Data, opts Options) (*Result, error) {
 func Bytes(subjects, xColumns, yRows, threads int, opts Options) float64 {
 	n, p, k := float64(subjects), float64(xColumns), float64(yRows)
 	l := min(k, p)
-	boots := float64(max(opts.Bootstraps, len(opts.BootstrapRows)))
+	samples := max(opts.Bootstraps, len(opts.BootstrapRows))
+	boots := float64(samples)
 	perms := float64(max(opts.Permutations, len(opts.PermutationRows)))
 	shared := 2*n*p + 2*n*min(n, p) + 14*(p+k)*l + perms*l + boots*(2*k*l+2*n*l)
-	if kept := boots * k * p; kept <= mostKept {
-		shared += kept
+	if worthKeeping(subjects, xColumns, yRows, samples) {
+		shared += boots * k * p
 	}
 	perThread := chunkSize*k*(2*n+6*blockSize+2*l) + 2*blockSize*l*boots
 	return 8 * (shared + float64(threads)*perThread)

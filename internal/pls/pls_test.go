@@ -1,6 +1,7 @@
 package pls
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -153,13 +154,16 @@ func TestXIsOverwrittenOnlyIfSpareAndSound(t *testing.T) {
 func TestThreadsDoNotMatter(t *testing.T) {
 	random := parallel.Stream(1, "threads", 0)
 	data := Data{X: noise(random, 30, 300), Y: noise(random, 30, 2), Groups: interleavedGroups(30, 2)}
-	var results [2]*Result
-	for i, threads := range []int{1, 5} {
-		var err error
-		results[i], err = Analyze(parallel.WithThreads(t.Context(), threads), data, Options{Permutations: 100, Bootstraps: 160, Splits: 5, XLoadingSpread: true})
-		require.NoError(t, err)
+	for _, opts := range []Options{{}, {XLoadingSpread: true, Splits: 5}, {XLoadingSpread: true, keepNothing: true}} {
+		opts.Permutations, opts.Bootstraps = 130, 163
+		var results [2]*Result
+		for i, threads := range []int{1, 5} {
+			var err error
+			results[i], err = Analyze(parallel.WithThreads(t.Context(), threads), data, opts)
+			require.NoError(t, err)
+		}
+		assert.Equal(t, results[0], results[1])
 	}
-	assert.Equal(t, results[0], results[1])
 }
 
 func TestBadDataIsReported(t *testing.T) {
@@ -182,20 +186,47 @@ func TestBadDataIsReported(t *testing.T) {
 	}
 }
 
+func requireIntervalOfAFullSort(t require.TestingT, values []float64) {
+	sorted := slices.Sorted(slices.Values(values))
+	quantile := func(q float64) float64 {
+		position := min(max(float64(len(sorted))*q+0.5, 1), float64(len(sorted))) - 1
+		i := min(int(position), len(sorted)-2)
+		return sorted[i] + (position-float64(i))*(sorted[i+1]-sorted[i])
+	}
+	s := newSpread(1, 1)
+	s.fill(0, mat.NewDense(1, len(values), values), new(mat.Dense))
+	require.InDelta(t, quantile(0.025), s.Low.At(0, 0), 1e-10)
+	require.InDelta(t, quantile(0.975), s.High.At(0, 0), 1e-10)
+}
+
 func TestIntervalsEqualThoseOfAFullSort(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		values := rapid.SliceOfN(rapid.Float64Range(-100, 100), 2, 300).Draw(t, "values")
-		sorted := slices.Sorted(slices.Values(values))
-		quantile := func(q float64) float64 {
-			position := min(max(float64(len(sorted))*q+0.5, 1), float64(len(sorted))) - 1
-			i := min(int(position), len(sorted)-2)
-			return sorted[i] + (position-float64(i))*(sorted[i+1]-sorted[i])
-		}
-		s := newSpread(1, 1)
-		s.fill(0, mat.NewDense(1, len(values), values))
-		assert.InDelta(t, quantile(0.025), s.Low.At(0, 0), 1e-10)
-		assert.InDelta(t, quantile(0.975), s.High.At(0, 0), 1e-10)
+		requireIntervalOfAFullSort(t, rapid.SliceOfN(rapid.Float64Range(-100, 100), 2, 300).Draw(t, "values"))
 	})
+}
+
+func TestIntervalsOfManySamplesWhateverTheirShape(t *testing.T) {
+	var random *rand.Rand
+	for name, draw := range map[string]func() float64{
+		"normal":       func() float64 { return random.NormFloat64() },
+		"uniform":      func() float64 { return random.Float64() },
+		"skewed":       func() float64 { return random.ExpFloat64() },
+		"heavy-tailed": func() float64 { return math.Pow(random.NormFloat64(), 5) },
+		"tied":         func() float64 { return math.Round(2 * random.NormFloat64()) },
+		"two-valued":   func() float64 { return math.Copysign(1, random.Float64()-0.025) },
+		"constant":     func() float64 { return 0.1 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			random = parallel.Stream(1, name, 0)
+			for m := 2; m < 3000; m += 1 + m/20 {
+				values := make([]float64, m)
+				for i := range values {
+					values[i] = draw()
+				}
+				requireIntervalOfAFullSort(t, values)
+			}
+		})
+	}
 }
 
 func BenchmarkAnalyze(b *testing.B) {

@@ -81,9 +81,19 @@ func (p *problem) addScores(w *workspace, c *chunk, block span, r, xr *mat.Dense
 	}
 }
 
-// addProduct adds AᵀB to dst.
-func (w *workspace) addProduct(dst, a, b *mat.Dense) {
-	w.left.Set(a)
-	w.right.Set(b)
-	kernel.AddPackedProduct(dst, &w.left, &w.right)
+// narrow is the most columns of A for which AᵀB is faster without packing.
+const narrow = 8
+
+// packing is the memory that a product may need.
+type packing struct{ left, right kernel.Packed }
+
+// addProduct adds AᵀB to dst. Both ways give the same bits.
+func (m *packing) addProduct(dst, a, b *mat.Dense) {
+	if a.RawMatrix().Cols <= narrow {
+		kernel.AddNarrowProduct(dst, a, b)
+		return
+	}
+	m.left.Set(a)
+	m.right.Set(b)
+	kernel.AddPackedProduct(dst, &m.left, &m.right)
 }

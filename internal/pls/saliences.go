@@ -11,6 +11,10 @@ import (
 	"github.com/fmri-net/fmri-net/internal/parallel"
 )
 
+// keptBlockSize serves where no product with X is left to take. The samples of so
+// few columns stay in the cache until they are summarised.
+const keptBlockSize = 12
+
 // spreadX is the second pass of the bootstrap.
 func (p *problem) spreadX(ctx context.Context, x *Side, fits []fitted) error {
 	_, l := x.Saliences.Dims()
@@ -18,6 +22,9 @@ func (p *problem) spreadX(ctx context.Context, x *Side, fits []fitted) error {
 		x.LoadingSpread = newSpread(p.p, l)
 	}
 	blocks := cut(p.p, blockSize)
+	if fits[0].chunk == nil {
+		blocks = cut(p.p, keptBlockSize)
+	}
 	return parallel.ForWith(ctx, len(blocks), p.newWorkspace, func(w *workspace, b int) error {
 		block := blocks[b]
 		if resize(&w.saliences, block.len()*l, p.Bootstraps); p.XLoadingSpread {
@@ -37,8 +44,8 @@ func (p *problem) spreadX(ctx context.Context, x *Side, fits []fitted) error {
 				}
 			}
 		}
-		if x.SalienceSpread.fill(block.from*l, &w.saliences); p.XLoadingSpread {
-			x.LoadingSpread.fill(block.from*l, &w.loadings)
+		if x.SalienceSpread.fill(block.from*l, &w.saliences, &w.part); p.XLoadingSpread {
+			x.LoadingSpread.fill(block.from*l, &w.loadings, &w.part)
 		}
 		p.advance(float64(p.Bootstraps) / float64(2*len(blocks)))
 		return nil
@@ -49,7 +56,9 @@ func (p *problem) spreadX(ctx context.Context, x *Side, fits []fitted) error {
 func (p *problem) transformKept(w *workspace, fit fitted, block span) {
 	l, _ := fit.transforms.Dims()
 	for j := range block.len() {
+		next := fit.r.RawRowView(min(block.from+j+1, p.p-1))
 		for k := range l {
+			kernel.Prefetch(next[k*len(next)/l : (k+1)*len(next)/l]) // in parts, to arrive during the arithmetic
 			values := w.saliences.RawRowView(j*l + k)[fit.samples.from:fit.samples.to]
 			clear(values)
 			kernel.AddColumnDots(values, fit.r.RawRowView(block.from+j), fit.transforms.RawRowView(k), p.k, len(values))

@@ -2,9 +2,7 @@ package pls
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmri-net/fmri-net/internal/kernel"
@@ -34,54 +32,36 @@ func newSpread(rows, columns int) *Spread {
 
 // fill summarises each row of samples, which it overwrites, as one entry. The
 // entries count row by row from offset.
-func (s *Spread) fill(offset int, samples *mat.Dense) {
+func (s *Spread) fill(offset int, samples, scratch *mat.Dense) {
 	rows, m := samples.Dims()
-	scratch := make([]float64, m)
+	resize(scratch, 3, m)
 	for i := range rows {
 		values := samples.RawRowView(i)
-		mean := floats.Sum(values) / float64(m)
-		floats.AddConst(-mean, values)
-		sd := math.Sqrt(floats.Dot(values, values) / float64(m-1))
+		mean, squares := kernel.Centre(values)
+		sd := math.Sqrt(squares / float64(m-1))
 		s.Mean.RawMatrix().Data[offset+i], s.SD.RawMatrix().Data[offset+i] = mean, sd
-		s.Low.RawMatrix().Data[offset+i] = mean + tailQuantile(-1, values, scratch, sd)
-		s.High.RawMatrix().Data[offset+i] = mean + tailQuantile(1, values, scratch, sd)
+		low, high := interval(values, scratch, sd)
+		s.Low.RawMatrix().Data[offset+i], s.High.RawMatrix().Data[offset+i] = mean+low, mean+high
 	}
 }
 
-// tailQuantile returns the lower (side −1) or upper (side 1) end of the interval
-// of centred values. It sorts as few as will do, from the outermost inwards.
-func tailQuantile(side float64, values, scratch []float64, sd float64) float64 {
+// interval returns that of centred values. It ranks only their tails, which it
+// widens until they hold the quantiles. Scratch has three rows like values.
+func interval(values []float64, scratch *mat.Dense, sd float64) (low, high float64) {
 	position := max(float64(len(values))*tail-0.5, 0)
-	below := int(position)
-	var few []float64
-	for _, limit := range [...]float64{-1.8 * sd, -1.6 * sd, -1.3 * sd, -0.8 * sd, math.Inf(1)} {
-		if few = kernel.GatherBelow(scratch[:0], values, -side, limit); len(few) > below+1 {
+	outer := int(position) // so many lie beyond the pair that is interpolated
+	lower, upper := values, values
+	for _, limit := range [...]float64{1.65 * sd, 1.4 * sd, 1.1 * sd, 0.7 * sd} {
+		tails := kernel.GatherOutside(scratch.RawRowView(0), values, -limit, limit)
+		below := kernel.GatherOutside(scratch.RawRowView(1), tails, 0, math.Inf(1))
+		above := kernel.GatherOutside(scratch.RawRowView(2), tails, math.Inf(-1), 0)
+		if min(len(below), len(above)) >= outer+2 {
+			lower, upper = below, above
 			break
 		}
 	}
-	sortFirst(few, below+2)
-	return -side * (few[below] + (position-float64(below))*(few[below+1]-few[below]))
+	low, afterLow := kernel.SortedPair(lower, outer)
+	beforeHigh, high := kernel.SortedPair(upper, len(upper)-outer-2)
+	share := position - float64(outer)
+	return low + share*(afterLow-low), high + share*(beforeHigh-high)
 }
-
-// sortFirst puts the n least values first, in order; the others may be lost. A few
-// are inserted by minima and maxima, without a branch to mispredict.
-func sortFirst(values []float64, n int) {
-	var keys [40]int64
-	if len(values) > len(keys) {
-		slices.Sort(values)
-		return
-	}
-	for i, value := range values {
-		key := orderedBits(int64(math.Float64bits(value)))
-		for k, other := range keys[:min(i, n)] {
-			keys[k], key = min(other, key), max(other, key)
-		}
-		keys[i] = key
-	}
-	for i := range n {
-		values[i] = math.Float64frombits(uint64(orderedBits(keys[i])))
-	}
-}
-
-// orderedBits turns the bits of a float into an integer that rises with it, and back.
-func orderedBits(bits int64) int64 { return bits ^ bits>>63&math.MaxInt64 }

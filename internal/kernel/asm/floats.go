@@ -37,39 +37,66 @@ func (s isa) addScaled() {
 	end()
 }
 
-// addColumnDots is kernel.AddColumnDots. The sums of several blocks of columns stay
-// in registers, and those of one block where fewer are left.
-func (s isa) addColumnDots() {
-	s.begin("addColumnDots", "func(dst, x, y *float64, n, rows, stride int)")
-	dst, x, y, left, rows, stride := argument("dst"), argument("x"), argument("y"), argument("n"), argument("rows"), argument("stride")
-	b.IMULQ(stride, rows)
-	for _, blocks := range []int{3, 1} {
+// inStrips walks along dst and some other arrays in strips of each number of blocks,
+// while that many are left. The strip of dst stays in registers during add.
+func (s isa) inStrips(widths []int, left, dst reg.Register, others []reg.Register, add func(label string, sums []reg.VecVirtual)) {
+	for _, blocks := range widths {
 		label, bytes := fmt.Sprint("blocks", blocks), blocks*blockBytes
 		b.Label(label)
 		b.CMPQ(left, operand.U8(bytes/8))
 		b.JLT(operand.LabelRef(label + "done"))
-		sums, start := make([]reg.VecVirtual, bytes/s.bytes), b.GP64()
+		sums := make([]reg.VecVirtual, bytes/s.bytes)
 		for k := range sums {
-			sums[k] = s.load(operand.Mem{Base: dst, Disp: k * s.bytes})
+			sums[k] = s.load(s.inLine(dst, k))
 		}
-		b.XORQ(start, start)
-		b.Label(label + "row")
+		add(label+"row", sums)
 		for k, sum := range sums {
-			b.VADDPD(s.apply(b.VMULPD, s.load(element(x, start, 8, k*s.bytes)), element(y, start, 8, k*s.bytes)), sum, sum)
+			b.VMOVUPS(sum, s.inLine(dst, k))
 		}
-		b.ADDQ(stride, start)
-		b.CMPQ(start, rows)
-		b.JLT(operand.LabelRef(label + "row"))
-		for k, sum := range sums {
-			b.VMOVUPS(sum, operand.Mem{Base: dst, Disp: k * s.bytes})
-		}
-		for _, base := range []reg.Register{dst, x, y} {
+		for _, base := range append([]reg.Register{dst}, others...) {
 			b.ADDQ(operand.U32(bytes), base)
 		}
 		b.SUBQ(operand.U8(bytes/8), left)
 		b.JMP(operand.LabelRef(label))
 		b.Label(label + "done")
 	}
+}
+
+// addColumnDots is kernel.AddColumnDots.
+func (s isa) addColumnDots() {
+	s.begin("addColumnDots", "func(dst, x, y *float64, n, rows, stride int)")
+	dst, x, y, left, rows, stride := argument("dst"), argument("x"), argument("y"), argument("n"), argument("rows"), argument("stride")
+	b.IMULQ(stride, rows)
+	s.inStrips([]int{3, 1}, left, dst, []reg.Register{x, y}, func(label string, sums []reg.VecVirtual) {
+		start := b.GP64()
+		b.XORQ(start, start)
+		b.Label(label)
+		for k, sum := range sums {
+			b.VADDPD(s.apply(b.VMULPD, s.load(element(x, start, 8, k*s.bytes)), element(y, start, 8, k*s.bytes)), sum, sum)
+		}
+		b.ADDQ(stride, start)
+		b.CMPQ(start, rows)
+		b.JLT(operand.LabelRef(label))
+	})
+	end()
+}
+
+// addWeightedRows is kernel.addWeightedRows.
+func addWeightedRows() {
+	avx2.begin("addWeightedRows", "func(dst, weights, x *float64, n, rows, weightStride, stride int)")
+	dst, x, rows, weightStride, stride := argument("dst"), argument("x"), argument("rows"), argument("weightStride"), argument("stride")
+	avx2.inStrips([]int{6, 3, 1}, argument("n"), dst, []reg.Register{x}, func(label string, sums []reg.VecVirtual) {
+		weight, line := argument("weights"), b.GP64()
+		b.MOVQ(x, line)
+		loop(label, rows, 1, func(reg.Register) {
+			factor := avx2.spread(operand.Mem{Base: weight})
+			for k, sum := range sums {
+				b.VFMADD231PD(avx2.inLine(line, k), factor, sum)
+			}
+			b.LEAQ(element(weight, weightStride, 8, 0), weight)
+			b.LEAQ(element(line, stride, 8, 0), line)
+		})
+	})
 	end()
 }
 
@@ -95,24 +122,10 @@ func (s isa) inverseDeviations() {
 	end()
 }
 
-// markBelow sets bit i where factor·values[i] < limit, for at most 64 values. It
-// walks down from the last, and serves AVX-512 too.
-func markBelow() {
-	const less = operand.U8(0x11)
-	avx2.begin("markBelow", "func(values *float64, n int, factor, limit float64) (marks uint64)")
-	values, left, factor, limit := argument("values"), argument("n"), avx2.spreadArgument("factor"), avx2.spreadArgument("limit")
-	marks := b.GP64()
-	b.XORQ(marks, marks)
-	b.Label("block")
-	for k := range avx2.perBlock() {
-		below, bits := avx2.apply(b.VMULPD, factor, element(values, left, 8, -(k+1)*avx2.bytes)), b.GP64()
-		b.VCMPPD(less, limit, below, below)
-		b.VMOVMSKPD(below, bits.As32())
-		b.SHLQ(operand.U8(avx2.bytes/8), marks)
-		b.ORQ(bits, marks)
-	}
-	b.SUBQ(operand.U8(blockBytes/8), left)
-	b.JGT(operand.LabelRef("block"))
-	b.Store(marks, b.Return("marks"))
-	end()
+// prefetch is kernel.Prefetch. A block is as long as a line of the cache.
+func prefetch() {
+	avx2.begin("prefetch", "func(values *float64, n int)")
+	values := argument("values")
+	loop("line", argument("n"), blockBytes/8, func(i reg.Register) { b.PREFETCHT0(element(values, i, 8, 0)) })
+	b.RET()
 }

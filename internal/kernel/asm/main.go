@@ -30,7 +30,12 @@ func main() {
 		set.addColumnDots()
 		set.inverseDeviations()
 	}
-	markBelow()
+	addWeightedRows()
+	prefetch()
+	sum()
+	centre()
+	gatherOutside()
+	countBelow()
 	ascend32()
 	reflect32()
 	sweepGraph32()
