@@ -22,12 +22,9 @@ func addScaledBlocks(dst []float64, factor float64, x []float64) (done int) {
 	return done
 }
 
+// addColumnDotsBlocks takes AVX2 under AVX-512 too.
 func addColumnDotsBlocks(dst, x, y []float64, rows, stride int) (done int) {
-	switch done = inBlocks(len(dst), Width); {
-	case done == 0:
-	case active == avx512:
-		addColumnDotsAVX512(&dst[0], &x[0], &y[0], done, rows, stride)
-	default:
+	if done = inBlocks(len(dst), Width); done > 0 {
 		addColumnDotsAVX2(&dst[0], &x[0], &y[0], done, rows, stride)
 	}
 	return done

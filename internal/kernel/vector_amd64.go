@@ -66,9 +66,6 @@ func multiplyAVX2(dst *float64, x *float64, y *float64, n int)
 func addScaledAVX2(dst *float64, factor float64, x *float64, n int)
 
 //go:noescape
-func addColumnDotsAVX2(dst *float64, x *float64, y *float64, n int, rows int, stride int)
-
-//go:noescape
 func inverseDeviationsAVX2(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
 
 //go:noescape
@@ -135,10 +132,10 @@ func multiplyAVX512(dst *float64, x *float64, y *float64, n int)
 func addScaledAVX512(dst *float64, factor float64, x *float64, n int)
 
 //go:noescape
-func addColumnDotsAVX512(dst *float64, x *float64, y *float64, n int, rows int, stride int)
+func inverseDeviationsAVX512(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
 
 //go:noescape
-func inverseDeviationsAVX512(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
+func addColumnDotsAVX2(dst *float64, x *float64, y *float64, n int, rows int, stride int)
 
 //go:noescape
 func addWeightedRowsAVX2(dst *float64, weights *float64, x *float64, n int, rows int, weightStride int, stride int)

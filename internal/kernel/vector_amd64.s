@@ -1209,92 +1209,6 @@ element:
 	VZEROUPPER
 	RET
 
-// func addColumnDotsAVX2(dst *float64, x *float64, y *float64, n int, rows int, stride int)
-// Requires: AVX
-TEXT ·addColumnDotsAVX2(SB), NOSPLIT, $0-48
-	MOVQ  dst+0(FP), AX
-	MOVQ  x+8(FP), CX
-	MOVQ  y+16(FP), DX
-	MOVQ  n+24(FP), BX
-	MOVQ  rows+32(FP), SI
-	MOVQ  stride+40(FP), DI
-	IMULQ DI, SI
-
-blocks3:
-	CMPQ    BX, $0x18
-	JLT     blocks3done
-	VMOVUPS (AX), Y0
-	VMOVUPS 32(AX), Y1
-	VMOVUPS 64(AX), Y2
-	VMOVUPS 96(AX), Y3
-	VMOVUPS 128(AX), Y4
-	VMOVUPS 160(AX), Y5
-	XORQ    R8, R8
-
-blocks3row:
-	VMOVUPS (CX)(R8*8), Y6
-	VMULPD  (DX)(R8*8), Y6, Y6
-	VADDPD  Y6, Y0, Y0
-	VMOVUPS 32(CX)(R8*8), Y6
-	VMULPD  32(DX)(R8*8), Y6, Y6
-	VADDPD  Y6, Y1, Y1
-	VMOVUPS 64(CX)(R8*8), Y6
-	VMULPD  64(DX)(R8*8), Y6, Y6
-	VADDPD  Y6, Y2, Y2
-	VMOVUPS 96(CX)(R8*8), Y6
-	VMULPD  96(DX)(R8*8), Y6, Y6
-	VADDPD  Y6, Y3, Y3
-	VMOVUPS 128(CX)(R8*8), Y6
-	VMULPD  128(DX)(R8*8), Y6, Y6
-	VADDPD  Y6, Y4, Y4
-	VMOVUPS 160(CX)(R8*8), Y6
-	VMULPD  160(DX)(R8*8), Y6, Y6
-	VADDPD  Y6, Y5, Y5
-	ADDQ    DI, R8
-	CMPQ    R8, SI
-	JLT     blocks3row
-	VMOVUPS Y0, (AX)
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS Y2, 64(AX)
-	VMOVUPS Y3, 96(AX)
-	VMOVUPS Y4, 128(AX)
-	VMOVUPS Y5, 160(AX)
-	ADDQ    $0x000000c0, AX
-	ADDQ    $0x000000c0, CX
-	ADDQ    $0x000000c0, DX
-	SUBQ    $0x18, BX
-	JMP     blocks3
-
-blocks3done:
-blocks1:
-	CMPQ    BX, $0x08
-	JLT     blocks1done
-	VMOVUPS (AX), Y0
-	VMOVUPS 32(AX), Y1
-	XORQ    R8, R8
-
-blocks1row:
-	VMOVUPS (CX)(R8*8), Y2
-	VMULPD  (DX)(R8*8), Y2, Y2
-	VADDPD  Y2, Y0, Y0
-	VMOVUPS 32(CX)(R8*8), Y2
-	VMULPD  32(DX)(R8*8), Y2, Y2
-	VADDPD  Y2, Y1, Y1
-	ADDQ    DI, R8
-	CMPQ    R8, SI
-	JLT     blocks1row
-	VMOVUPS Y0, (AX)
-	VMOVUPS Y1, 32(AX)
-	ADDQ    $0x00000040, AX
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	SUBQ    $0x08, BX
-	JMP     blocks1
-
-blocks1done:
-	VZEROUPPER
-	RET
-
 // func inverseDeviationsAVX2(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
 // Requires: AVX
 TEXT ·inverseDeviationsAVX2(SB), NOSPLIT, $0-48
@@ -2323,72 +2237,6 @@ element:
 	VZEROUPPER
 	RET
 
-// func addColumnDotsAVX512(dst *float64, x *float64, y *float64, n int, rows int, stride int)
-// Requires: AVX, AVX512F
-TEXT ·addColumnDotsAVX512(SB), NOSPLIT, $0-48
-	MOVQ  dst+0(FP), AX
-	MOVQ  x+8(FP), CX
-	MOVQ  y+16(FP), DX
-	MOVQ  n+24(FP), BX
-	MOVQ  rows+32(FP), SI
-	MOVQ  stride+40(FP), DI
-	IMULQ DI, SI
-
-blocks3:
-	CMPQ    BX, $0x18
-	JLT     blocks3done
-	VMOVUPS (AX), Z0
-	VMOVUPS 64(AX), Z1
-	VMOVUPS 128(AX), Z2
-	XORQ    R8, R8
-
-blocks3row:
-	VMOVUPS (CX)(R8*8), Z3
-	VMULPD  (DX)(R8*8), Z3, Z3
-	VADDPD  Z3, Z0, Z0
-	VMOVUPS 64(CX)(R8*8), Z3
-	VMULPD  64(DX)(R8*8), Z3, Z3
-	VADDPD  Z3, Z1, Z1
-	VMOVUPS 128(CX)(R8*8), Z3
-	VMULPD  128(DX)(R8*8), Z3, Z3
-	VADDPD  Z3, Z2, Z2
-	ADDQ    DI, R8
-	CMPQ    R8, SI
-	JLT     blocks3row
-	VMOVUPS Z0, (AX)
-	VMOVUPS Z1, 64(AX)
-	VMOVUPS Z2, 128(AX)
-	ADDQ    $0x000000c0, AX
-	ADDQ    $0x000000c0, CX
-	ADDQ    $0x000000c0, DX
-	SUBQ    $0x18, BX
-	JMP     blocks3
-
-blocks3done:
-blocks1:
-	CMPQ    BX, $0x08
-	JLT     blocks1done
-	VMOVUPS (AX), Z0
-	XORQ    R8, R8
-
-blocks1row:
-	VMOVUPS (CX)(R8*8), Z1
-	VMULPD  (DX)(R8*8), Z1, Z1
-	VADDPD  Z1, Z0, Z0
-	ADDQ    DI, R8
-	CMPQ    R8, SI
-	JLT     blocks1row
-	VMOVUPS Z0, (AX)
-	ADDQ    $0x00000040, AX
-	ADDQ    $0x00000040, CX
-	ADDQ    $0x00000040, DX
-	SUBQ    $0x08, BX
-	JMP     blocks1
-
-blocks1done:
-	VZEROUPPER
-	RET
-
 // func inverseDeviationsAVX512(dst *float64, squares *float64, explained *float64, freedom *float64, n int, rounding float64)
 // Requires: AVX, AVX512F
 TEXT ·inverseDeviationsAVX512(SB), NOSPLIT, $0-48
@@ -2413,6 +2261,92 @@ element:
 	ADDQ        $0x08, DI
 	CMPQ        DI, SI
 	JLT         element
+	VZEROUPPER
+	RET
+
+// func addColumnDotsAVX2(dst *float64, x *float64, y *float64, n int, rows int, stride int)
+// Requires: AVX
+TEXT ·addColumnDotsAVX2(SB), NOSPLIT, $0-48
+	MOVQ  dst+0(FP), AX
+	MOVQ  x+8(FP), CX
+	MOVQ  y+16(FP), DX
+	MOVQ  n+24(FP), BX
+	MOVQ  rows+32(FP), SI
+	MOVQ  stride+40(FP), DI
+	IMULQ DI, SI
+
+blocks3:
+	CMPQ    BX, $0x18
+	JLT     blocks3done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	XORQ    R8, R8
+
+blocks3row:
+	VMOVUPS (CX)(R8*8), Y6
+	VMULPD  (DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y0, Y0
+	VMOVUPS 32(CX)(R8*8), Y6
+	VMULPD  32(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y1, Y1
+	VMOVUPS 64(CX)(R8*8), Y6
+	VMULPD  64(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y2, Y2
+	VMOVUPS 96(CX)(R8*8), Y6
+	VMULPD  96(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y3, Y3
+	VMOVUPS 128(CX)(R8*8), Y6
+	VMULPD  128(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y4, Y4
+	VMOVUPS 160(CX)(R8*8), Y6
+	VMULPD  160(DX)(R8*8), Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	ADDQ    DI, R8
+	CMPQ    R8, SI
+	JLT     blocks3row
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	ADDQ    $0x000000c0, DX
+	SUBQ    $0x18, BX
+	JMP     blocks3
+
+blocks3done:
+blocks1:
+	CMPQ    BX, $0x08
+	JLT     blocks1done
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	XORQ    R8, R8
+
+blocks1row:
+	VMOVUPS (CX)(R8*8), Y2
+	VMULPD  (DX)(R8*8), Y2, Y2
+	VADDPD  Y2, Y0, Y0
+	VMOVUPS 32(CX)(R8*8), Y2
+	VMULPD  32(DX)(R8*8), Y2, Y2
+	VADDPD  Y2, Y1, Y1
+	ADDQ    DI, R8
+	CMPQ    R8, SI
+	JLT     blocks1row
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x08, BX
+	JMP     blocks1
+
+blocks1done:
 	VZEROUPPER
 	RET
 

@@ -27,9 +27,9 @@ func main() {
 		set.addCross()
 		set.multiply()
 		set.addScaled()
-		set.addColumnDots()
 		set.inverseDeviations()
 	}
+	avx2.addColumnDots()
 	addWeightedRows()
 	prefetch()
 	sum()
