@@ -169,11 +169,16 @@ func (p *problem) correlateY(y, scores *mat.Dense, weights []float64) *mat.Dense
 // each column of scores, or 0 where one is constant. It overwrites scores.
 func correlate(m, scores *mat.Dense, weights []float64) *mat.Dense {
 	r, c := mat.NewDense(scores.RawMatrix().Cols, m.RawMatrix().Cols, nil), contrasts(scores, weights)
+	mean, squares := moments(m, weights, true)
 	var memory packing
-	for _, block := range cut(m.RawMatrix().Cols, gramBlock) {
-		memory.addProduct(block.columnsOf(r), c, block.columnsOf(m))
+	var centred mat.Dense // c sums to 0 only within rounding, which a large mean would magnify
+	for _, block := range cut(len(mean), gramBlock) {
+		resize(&centred, len(weights), block.len())
+		for i := range weights {
+			floats.SubTo(centred.RawRowView(i), m.RawRowView(i)[block.from:block.to], mean[block.from:block.to])
+		}
+		memory.addProduct(block.columnsOf(r), c, &centred)
 	}
-	_, squares := moments(m, weights, true)
 	return mat.DenseCopyOf(scaleColumns(r, inverseRoots(squares)).T())
 }
 

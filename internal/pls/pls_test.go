@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
@@ -102,6 +103,46 @@ func TestCovariatesGivePartialCorrelations(t *testing.T) {
 	assert.InDelta(t, (xy-xz*yz)*(xy-xz*yz)/((1-xz*xz)*(1-yz*yz)), s*s, 1e-12)
 }
 
+func TestLoadingsOfAWideXAreCorrelationsWhateverItsMean(t *testing.T) {
+	random := parallel.Stream(1, "loadings", 0)
+	for _, components := range []int{2, narrow + 1} {
+		for _, offset := range []float64{0, 1e7} {
+			x := noise(random, 30, 2*gramBlock+7)
+			floats.AddConst(offset, x.RawMatrix().Data)
+			r := analyze(t, Data{X: x, Y: noise(random, 30, components)}, Options{Normalization: Raw})
+			for loadings, scores := range map[*mat.Dense]*mat.Dense{r.X.Loadings: r.XScores, r.X.CrossLoadings: r.YScores} {
+				var want mat.Dense
+				want.Apply(func(j, k int, _ float64) float64 {
+					return stat.Correlation(mat.Col(nil, j, x), mat.Col(nil, k, scores), nil)
+				}, loadings)
+				assert.True(t, mat.EqualApprox(&want, loadings, tolerance), "%d components, offset %g", components, offset)
+			}
+		}
+	}
+}
+
+func TestUnitsDoNotMatterWithinTheBounds(t *testing.T) {
+	random := parallel.Stream(1, "units", 0)
+	x, y, z := noise(random, 30, 50), noise(random, 30, 2), noise(random, 30, 1)
+	inUnit := func(unit float64) *Result {
+		scaled := func(m *mat.Dense) *mat.Dense {
+			var s mat.Dense
+			s.Scale(unit, m)
+			return &s
+		}
+		opts := Options{Normalization: Raw, Permutations: 19, Bootstraps: 50, XLoadingSpread: true}
+		return analyze(t, Data{X: scaled(x), Y: scaled(y), Covariates: scaled(z)}, opts)
+	}
+	want := inUnit(1)
+	for _, unit := range []float64{largestRaw / 10, 10 / largestRaw} {
+		got := inUnit(unit)
+		assert.Equal(t, want.P, got.P)
+		assert.True(t, mat.EqualApprox(want.X.SalienceSpread.Low, got.X.SalienceSpread.Low, tolerance), unit)
+		assert.True(t, mat.EqualApprox(want.X.LoadingSpread.Low, got.X.LoadingSpread.Low, tolerance), unit)
+		assert.True(t, mat.EqualApprox(want.Y.Loadings, got.Y.Loadings, tolerance), unit)
+	}
+}
+
 // A bootstrap sample that is given twice must equal the analysis of its rows.
 func TestBootstrapSampleEqualsItsOwnAnalysis(t *testing.T) {
 	random := parallel.Stream(1, "sample", 0)
@@ -184,6 +225,34 @@ func TestBadDataIsReported(t *testing.T) {
 		_, err := Analyze(t.Context(), c.data, c.opts)
 		assert.Equal(t, c.want, err)
 	}
+}
+
+func TestValuesThatWouldLoseTheirDigitsAreRefused(t *testing.T) {
+	random := parallel.Stream(1, "extreme", 0)
+	second := func(factor, offset float64) *mat.Dense {
+		m := noise(random, 9, 2)
+		for i := range 9 {
+			m.Set(i, 1, factor*m.At(i, 1)+offset)
+		}
+		return m
+	}
+	for _, c := range []struct {
+		data Data
+		opts Options
+		inY  bool
+	}{
+		{Data{X: second(1, 0), Y: second(1, -1e160)}, Options{}, true},
+		{Data{X: second(1e-160, 0), Y: second(1, 0)}, Options{}, false},
+		{Data{X: second(1e30, 0), Y: second(1, 0)}, Options{Normalization: Raw}, false},
+		{Data{X: second(1, 1e6), Y: second(1, 0)}, Options{Normalization: RMS, Bootstraps: 9, XLoadingSpread: true}, false},
+	} {
+		_, err := Analyze(t.Context(), c.data, c.opts)
+		var refused *ScaleError
+		require.ErrorAs(t, err, &refused)
+		assert.Equal(t, []int{1}, refused.Columns)
+		assert.Equal(t, c.inY, refused.InY)
+	}
+	analyze(t, Data{X: second(1e-30, 1e-24), Y: second(1e30, 0)}, Options{Bootstraps: 9, XLoadingSpread: true})
 }
 
 func requireIntervalOfAFullSort(t require.TestingT, values []float64) {

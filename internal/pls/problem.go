@@ -54,6 +54,9 @@ func newProblem(data Data, opts Options) (*problem, error) {
 	if err := checkData(data); err != nil {
 		return nil, err
 	}
+	if err := cmp.Or(p.checkScale(data.Y, true), p.checkScale(data.X, false)); err != nil {
+		return nil, err
+	}
 	p.sortByGroup(data.Groups)
 	p.x, p.y = data.X, takeRows(data.Y, p.order)
 	if !data.SpareX || data.Covariates != nil || !slices.IsSorted(p.order) {
@@ -70,7 +73,7 @@ func newProblem(data Data, opts Options) (*problem, error) {
 	}
 	p.adjust(p.x)
 	p.adjust(p.y)
-	if err := cmp.Or(p.checkVaries(p.y, p.groups), p.checkVaries(p.x, p.scopes)); err != nil {
+	if err := cmp.Or(p.checkVaries(p.y, p.groups), p.checkVaries(p.x, p.scopes), p.checkOffsets()); err != nil {
 		return nil, err
 	}
 	p.normalize(p.x, p.everyone)

@@ -170,6 +170,13 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	if extreme, ok := errors.AsType[*pls.ScaleError](err); ok {
+		file, names := a.xName, a.xNames
+		if extreme.InY {
+			file, names = a.cohort.tables[0].Name(), a.yNames
+		}
+		return fmt.Errorf("%s: these columns %s: %s.\n%s", file, extreme.Fault, people.List(people.Pick(names, extreme.Columns)), extreme.Remedy)
+	}
 	if small, ok := errors.AsType[*pls.SmallGroupError](err); ok {
 		if a.groups == nil {
 			return fmt.Errorf("there are %d subjects, and these covariates or splits need %d", small.Size, small.Needed)
