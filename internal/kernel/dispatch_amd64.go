@@ -131,3 +131,7 @@ func accumulateTile(t tile, a, b []float64, add bool) (done bool) {
 	}
 	return active != portable
 }
+
+func multiplyPiece(dst []float64, stride, size int, p *piece, panel []float64) {
+	multiplyPieceAVX2(&dst[0], stride, size, &panel[0], &p.lines[0], len(p.lines), &p.weights[0], p.fields)
+}

@@ -75,3 +75,5 @@ func addWeightedRowsBlocks(_, _ []float64, _ int, _ []float64, _, _ int) (done i
 
 // Prefetch does nothing here.
 func Prefetch([]float64) {}
+
+func multiplyPiece(_ []float64, _, _ int, _ *piece, _ []float64) { panic("only AVX2 makes pieces") }

@@ -141,6 +141,9 @@ func addColumnDotsAVX2(dst *float64, x *float64, y *float64, n int, rows int, st
 func addWeightedRowsAVX2(dst *float64, weights *float64, x *float64, n int, rows int, weightStride int, stride int)
 
 //go:noescape
+func multiplyPieceAVX2(dst *float64, stride int, size int, panel *float64, lines *int32, rows int, weights *float64, fields int)
+
+//go:noescape
 func prefetchAVX2(values *float64, n int)
 
 //go:noescape

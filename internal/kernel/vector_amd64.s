@@ -2483,6 +2483,547 @@ blocks1done:
 	VZEROUPPER
 	RET
 
+// func multiplyPieceAVX2(dst *float64, stride int, size int, panel *float64, lines *int32, rows int, weights *float64, fields int)
+// Requires: AVX, FMA3
+TEXT ·multiplyPieceAVX2(SB), NOSPLIT, $0-64
+	MOVQ   fields+56(FP), AX
+	CMPQ   AX, $0x06
+	JNE    fields6not
+	MOVQ   panel+24(FP), CX
+	MOVQ   lines+32(FP), DX
+	MOVQ   weights+48(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   rows+40(FP), SI
+	XORQ   DI, DI
+
+fields6:
+	MOVLQSX      (DX)(DI*4), R8
+	VMOVUPS      (CX)(R8*8), Y12
+	VMOVUPS      32(CX)(R8*8), Y13
+	VBROADCASTSD (BX), Y14
+	VFMADD231PD  Y14, Y12, Y0
+	VFMADD231PD  Y14, Y13, Y1
+	VBROADCASTSD 8(BX), Y14
+	VFMADD231PD  Y14, Y12, Y2
+	VFMADD231PD  Y14, Y13, Y3
+	VBROADCASTSD 16(BX), Y14
+	VFMADD231PD  Y14, Y12, Y4
+	VFMADD231PD  Y14, Y13, Y5
+	VBROADCASTSD 24(BX), Y14
+	VFMADD231PD  Y14, Y12, Y6
+	VFMADD231PD  Y14, Y13, Y7
+	VBROADCASTSD 32(BX), Y14
+	VFMADD231PD  Y14, Y12, Y8
+	VFMADD231PD  Y14, Y13, Y9
+	VBROADCASTSD 40(BX), Y14
+	VFMADD231PD  Y14, Y12, Y10
+	VFMADD231PD  Y14, Y13, Y11
+	ADDQ         $0x30, BX
+	ADDQ         $0x01, DI
+	CMPQ         DI, SI
+	JLT          fields6
+	MOVQ         dst+0(FP), CX
+	MOVQ         stride+8(FP), DX
+	MOVQ         size+16(FP), BX
+	MOVQ         CX, SI
+	VMOVLPD      X0, (SI)
+	VMOVHPD      X0, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVLPD      X0, (SI)
+	VMOVHPD      X0, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X1, (SI)
+	VMOVHPD      X1, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y1, X1
+	VMOVLPD      X1, (SI)
+	VMOVHPD      X1, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X2, (SI)
+	VMOVHPD      X2, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y2, X2
+	VMOVLPD      X2, (SI)
+	VMOVHPD      X2, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X3, (SI)
+	VMOVHPD      X3, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y3, X3
+	VMOVLPD      X3, (SI)
+	VMOVHPD      X3, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X4, (SI)
+	VMOVHPD      X4, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y4, X4
+	VMOVLPD      X4, (SI)
+	VMOVHPD      X4, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X5, (SI)
+	VMOVHPD      X5, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y5, X5
+	VMOVLPD      X5, (SI)
+	VMOVHPD      X5, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X6, (SI)
+	VMOVHPD      X6, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y6, X6
+	VMOVLPD      X6, (SI)
+	VMOVHPD      X6, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X7, (SI)
+	VMOVHPD      X7, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y7, X7
+	VMOVLPD      X7, (SI)
+	VMOVHPD      X7, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X8, (SI)
+	VMOVHPD      X8, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y8, X8
+	VMOVLPD      X8, (SI)
+	VMOVHPD      X8, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X9, (SI)
+	VMOVHPD      X9, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y9, X9
+	VMOVLPD      X9, (SI)
+	VMOVHPD      X9, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X10, (SI)
+	VMOVHPD      X10, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y10, X10
+	VMOVLPD      X10, (SI)
+	VMOVHPD      X10, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X11, (SI)
+	VMOVHPD      X11, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y11, X11
+	VMOVLPD      X11, (SI)
+	VMOVHPD      X11, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+
+fields6not:
+	CMPQ   AX, $0x05
+	JNE    fields5not
+	MOVQ   panel+24(FP), CX
+	MOVQ   lines+32(FP), DX
+	MOVQ   weights+48(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	MOVQ   rows+40(FP), SI
+	XORQ   DI, DI
+
+fields5:
+	MOVLQSX      (DX)(DI*4), R8
+	VMOVUPS      (CX)(R8*8), Y10
+	VMOVUPS      32(CX)(R8*8), Y11
+	VBROADCASTSD (BX), Y12
+	VFMADD231PD  Y12, Y10, Y0
+	VFMADD231PD  Y12, Y11, Y1
+	VBROADCASTSD 8(BX), Y12
+	VFMADD231PD  Y12, Y10, Y2
+	VFMADD231PD  Y12, Y11, Y3
+	VBROADCASTSD 16(BX), Y12
+	VFMADD231PD  Y12, Y10, Y4
+	VFMADD231PD  Y12, Y11, Y5
+	VBROADCASTSD 24(BX), Y12
+	VFMADD231PD  Y12, Y10, Y6
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD 32(BX), Y12
+	VFMADD231PD  Y12, Y10, Y8
+	VFMADD231PD  Y12, Y11, Y9
+	ADDQ         $0x28, BX
+	ADDQ         $0x01, DI
+	CMPQ         DI, SI
+	JLT          fields5
+	MOVQ         dst+0(FP), CX
+	MOVQ         stride+8(FP), DX
+	MOVQ         size+16(FP), BX
+	MOVQ         CX, SI
+	VMOVLPD      X0, (SI)
+	VMOVHPD      X0, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVLPD      X0, (SI)
+	VMOVHPD      X0, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X1, (SI)
+	VMOVHPD      X1, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y1, X1
+	VMOVLPD      X1, (SI)
+	VMOVHPD      X1, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X2, (SI)
+	VMOVHPD      X2, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y2, X2
+	VMOVLPD      X2, (SI)
+	VMOVHPD      X2, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X3, (SI)
+	VMOVHPD      X3, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y3, X3
+	VMOVLPD      X3, (SI)
+	VMOVHPD      X3, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X4, (SI)
+	VMOVHPD      X4, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y4, X4
+	VMOVLPD      X4, (SI)
+	VMOVHPD      X4, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X5, (SI)
+	VMOVHPD      X5, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y5, X5
+	VMOVLPD      X5, (SI)
+	VMOVHPD      X5, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X6, (SI)
+	VMOVHPD      X6, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y6, X6
+	VMOVLPD      X6, (SI)
+	VMOVHPD      X6, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X7, (SI)
+	VMOVHPD      X7, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y7, X7
+	VMOVLPD      X7, (SI)
+	VMOVHPD      X7, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X8, (SI)
+	VMOVHPD      X8, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y8, X8
+	VMOVLPD      X8, (SI)
+	VMOVHPD      X8, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X9, (SI)
+	VMOVHPD      X9, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y9, X9
+	VMOVLPD      X9, (SI)
+	VMOVHPD      X9, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+
+fields5not:
+	CMPQ   AX, $0x04
+	JNE    fields4not
+	MOVQ   panel+24(FP), CX
+	MOVQ   lines+32(FP), DX
+	MOVQ   weights+48(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	MOVQ   rows+40(FP), SI
+	XORQ   DI, DI
+
+fields4:
+	MOVLQSX      (DX)(DI*4), R8
+	VMOVUPS      (CX)(R8*8), Y8
+	VMOVUPS      32(CX)(R8*8), Y9
+	VBROADCASTSD (BX), Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y10, Y9, Y1
+	VBROADCASTSD 8(BX), Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VFMADD231PD  Y10, Y9, Y3
+	VBROADCASTSD 16(BX), Y10
+	VFMADD231PD  Y10, Y8, Y4
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD 24(BX), Y10
+	VFMADD231PD  Y10, Y8, Y6
+	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         $0x20, BX
+	ADDQ         $0x01, DI
+	CMPQ         DI, SI
+	JLT          fields4
+	MOVQ         dst+0(FP), CX
+	MOVQ         stride+8(FP), DX
+	MOVQ         size+16(FP), BX
+	MOVQ         CX, SI
+	VMOVLPD      X0, (SI)
+	VMOVHPD      X0, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVLPD      X0, (SI)
+	VMOVHPD      X0, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X1, (SI)
+	VMOVHPD      X1, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y1, X1
+	VMOVLPD      X1, (SI)
+	VMOVHPD      X1, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X2, (SI)
+	VMOVHPD      X2, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y2, X2
+	VMOVLPD      X2, (SI)
+	VMOVHPD      X2, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X3, (SI)
+	VMOVHPD      X3, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y3, X3
+	VMOVLPD      X3, (SI)
+	VMOVHPD      X3, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X4, (SI)
+	VMOVHPD      X4, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y4, X4
+	VMOVLPD      X4, (SI)
+	VMOVHPD      X4, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X5, (SI)
+	VMOVHPD      X5, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y5, X5
+	VMOVLPD      X5, (SI)
+	VMOVHPD      X5, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+	MOVQ         CX, SI
+	VMOVLPD      X6, (SI)
+	VMOVHPD      X6, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y6, X6
+	VMOVLPD      X6, (SI)
+	VMOVHPD      X6, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VMOVLPD      X7, (SI)
+	VMOVHPD      X7, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	VEXTRACTF128 $0x01, Y7, X7
+	VMOVLPD      X7, (SI)
+	VMOVHPD      X7, (SI)(DX*8)
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (SI)(DX*8), SI
+	LEAQ         (CX)(BX*8), CX
+
+fields4not:
+	CMPQ   AX, $0x03
+	JNE    fields3not
+	MOVQ   panel+24(FP), AX
+	MOVQ   lines+32(FP), CX
+	MOVQ   weights+48(FP), DX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVQ   rows+40(FP), BX
+	XORQ   SI, SI
+
+fields3:
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPS      (AX)(DI*8), Y6
+	VMOVUPS      32(AX)(DI*8), Y7
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VFMADD231PD  Y8, Y7, Y1
+	VBROADCASTSD 8(DX), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VFMADD231PD  Y8, Y7, Y3
+	VBROADCASTSD 16(DX), Y8
+	VFMADD231PD  Y8, Y6, Y4
+	VFMADD231PD  Y8, Y7, Y5
+	ADDQ         $0x18, DX
+	ADDQ         $0x01, SI
+	CMPQ         SI, BX
+	JLT          fields3
+	MOVQ         dst+0(FP), AX
+	MOVQ         stride+8(FP), CX
+	MOVQ         size+16(FP), DX
+	MOVQ         AX, BX
+	VMOVLPD      X0, (BX)
+	VMOVHPD      X0, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVLPD      X0, (BX)
+	VMOVHPD      X0, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VMOVLPD      X1, (BX)
+	VMOVHPD      X1, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VEXTRACTF128 $0x01, Y1, X1
+	VMOVLPD      X1, (BX)
+	VMOVHPD      X1, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (AX)(DX*8), AX
+	MOVQ         AX, BX
+	VMOVLPD      X2, (BX)
+	VMOVHPD      X2, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VEXTRACTF128 $0x01, Y2, X2
+	VMOVLPD      X2, (BX)
+	VMOVHPD      X2, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VMOVLPD      X3, (BX)
+	VMOVHPD      X3, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VEXTRACTF128 $0x01, Y3, X3
+	VMOVLPD      X3, (BX)
+	VMOVHPD      X3, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (AX)(DX*8), AX
+	MOVQ         AX, BX
+	VMOVLPD      X4, (BX)
+	VMOVHPD      X4, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VEXTRACTF128 $0x01, Y4, X4
+	VMOVLPD      X4, (BX)
+	VMOVHPD      X4, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VMOVLPD      X5, (BX)
+	VMOVHPD      X5, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	VEXTRACTF128 $0x01, Y5, X5
+	VMOVLPD      X5, (BX)
+	VMOVHPD      X5, (BX)(CX*8)
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (BX)(CX*8), BX
+	LEAQ         (AX)(DX*8), AX
+
+fields3not:
+	VZEROUPPER
+	RET
+
 // func prefetchAVX2(values *float64, n int)
 // Requires: MMX+
 TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16

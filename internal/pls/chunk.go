@@ -45,10 +45,10 @@ func (p *problem) setResample(s *resample, counts []float64, y *mat.Dense) {
 // a workspace, field f of resample i is column f·size + i.
 type chunk struct {
 	size, width int
-	centred     bool            // the means of X do not count: they are 0, or the fields sum to 0 in each group
-	fields      []kernel.Packed // for each group, subjects × (width+1) fields
-	counts      []kernel.Packed // the last of those fields, which is the counts
-	sums        *mat.Dense      // the fields, summed over each group
+	centred     bool             // the means of X do not count: they are 0, or the fields sum to 0 in each group
+	fields      []kernel.Samples // for each group, subjects × (width+1) fields
+	counts      []kernel.Packed  // the last of those fields, which is the counts
+	sums        *mat.Dense       // the fields, summed over each group
 }
 
 // load takes the fields of each resample from its a. It reuses the memory of c.
@@ -67,11 +67,11 @@ func (p *problem) load(c *chunk, w *workspace, resamples []resample) *chunk {
 		}
 	}
 	if c.fields == nil {
-		c.fields, c.counts = make([]kernel.Packed, len(p.groups)), make([]kernel.Packed, len(p.groups))
+		c.fields, c.counts = make([]kernel.Samples, len(p.groups)), make([]kernel.Packed, len(p.groups))
 	}
 	counts := span{c.width * c.size, (c.width + 1) * c.size}.columnsOf(fields)
 	for g, group := range p.groups {
-		c.fields[g].Set(group.rowsOf(fields))
+		c.fields[g].Set(group.rowsOf(fields), c.size)
 		c.counts[g].Set(group.rowsOf(counts))
 	}
 	c.sums = p.groupSums(fields)
@@ -165,7 +165,7 @@ func (p *problem) selectBlock(w *workspace, block span) {
 func (p *problem) multiply(w *workspace, c *chunk, block span) {
 	for g := range p.groups {
 		work := &w.groups[g]
-		kernel.PackedProduct(resize(&work.products, block.len(), (c.width+1)*c.size), &work.x, &c.fields[g])
+		kernel.SamplesProduct(resize(&work.products, block.len(), (c.width+1)*c.size), &work.x, &c.fields[g])
 		kernel.PackedProduct(resize(&work.squares, block.len(), c.size), &work.squared, &c.counts[g])
 		resize(&work.mean, block.len(), c.size)
 		resize(&work.scale, block.len(), c.size)

@@ -31,6 +31,7 @@ func main() {
 	}
 	avx2.addColumnDots()
 	addWeightedRows()
+	multiplyPiece()
 	prefetch()
 	sum()
 	centre()
