@@ -180,6 +180,9 @@ func (p *problem) cross(ctx context.Context, w *workspace, c *chunk, block span,
 	p.selectBlock(w, block)
 	p.multiply(w, c, block)
 	for j := range block.len() {
+		for i := j; i < p.n; i += block.len() { // the next block of X arrives meanwhile
+			kernel.Prefetch(p.x.RawRowView(i)[block.to:min(block.to+blockSize, p.p)])
+		}
 		for g := range p.groups {
 			for f := range p.b {
 				w.normalized(c.field(r, j, g*p.b+f), c, g, j, f)

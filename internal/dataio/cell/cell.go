@@ -34,10 +34,14 @@ func Field(name string) string {
 // Quote puts text in double quotes, as CSV does, if it holds a separator, a
 // quote or a line break, has a space at an end, or would start a comment.
 func Quote(text string) string {
-	if strings.ContainsAny(text, "\t,;\"\r\n") || strings.HasPrefix(text, "#") || strings.TrimSpace(text) != text {
+	if strings.ContainsFunc(text, endsField) || strings.HasPrefix(text, "#") || strings.TrimSpace(text) != text {
 		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return text
+}
+
+func endsField(r rune) bool {
+	return r == '\t' || r == ',' || r == ';' || r == '"' || r == '\r' || r == '\n'
 }
 
 func needsApostrophe(name string) bool {
