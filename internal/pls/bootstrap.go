@@ -126,10 +126,16 @@ func (p *problem) centre(m *mat.Dense, counts []float64) *mat.Dense {
 }
 
 // align returns a sample's aligned U°, and T, given VᵀR°ᵀ. A component that the
-// sample lacks has V° = 0.
+// sample lacks has U° = V° = 0, for only rounding would choose its direction.
 func (p *problem) align(f factors, vr *mat.Dense, observed *Result) (u, transform *mat.Dense, err error) {
-	toV := scaleColumns(mat.DenseCopyOf(f.u), reciprocals(f.s)) // V° = R°ᵀ·toV
-	overlap := product(vr, toV)                                 // VᵀV°
+	inverted := reciprocals(f.s)
+	for k := range inverted {
+		if inverted[k] == 0 {
+			f.u.SetCol(k, make([]float64, p.k))
+		}
+	}
+	toV := scaleColumns(mat.DenseCopyOf(f.u), inverted) // V° = R°ᵀ·toV
+	overlap := product(vr, toV)                         // VᵀV°
 	if p.Alignment != Mode1 && p.Alignment != Mode2 {
 		signs := make([]float64, len(f.s))
 		for k := range signs {

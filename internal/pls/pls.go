@@ -174,7 +174,7 @@ func Bytes(subjects, xColumns, yRows, threads int, opts Options) float64 {
 	samples := max(opts.Bootstraps, len(opts.BootstrapRows))
 	boots := float64(samples)
 	perms := float64(max(opts.Permutations, len(opts.PermutationRows)))
-	shared := 2*n*p + 2*n*min(n, p) + 14*(p+k)*l + perms*l + boots*(2*k*l+2*n*l)
+	shared := 2*n*p + 2*n*min(n, p) + 14*(p+k)*l + perms*l + boots*(2*k*l+2*n*l+3*n)
 	if worthKeeping(subjects, xColumns, yRows, samples) {
 		shared += boots * k * p
 	}

@@ -177,6 +177,16 @@ func TestColumnThatTurnsConstantCountsAsZero(t *testing.T) {
 	assert.Equal(t, []float64{0, 0}, r.X.LoadingSpread.Mean.RawRowView(0))
 }
 
+func TestComponentThatASampleLacksCountsAsZeroOnBothSides(t *testing.T) {
+	random := parallel.Stream(1, "lacking", 0)
+	rows := []int{0, 1, 2, 3, 0, 1, 2, 3} // four subjects, centred, span three components
+	r := analyze(t, Data{X: noise(random, 8, 20), Y: noise(random, 8, 5)}, Options{BootstrapRows: [][]int{rows, rows}})
+	for _, spread := range []*Spread{r.X.SalienceSpread, r.Y.SalienceSpread, r.Y.LoadingSpread} {
+		assert.Positive(t, mat.Norm(spread.Mean.ColView(2), 2))
+		assert.Zero(t, mat.Norm(span{3, 5}.columnsOf(spread.Mean), 2))
+	}
+}
+
 func TestXIsOverwrittenOnlyIfSpareAndSound(t *testing.T) {
 	random := parallel.Stream(1, "spare", 0)
 	data, opts := Data{X: noise(random, 20, 50), Y: noise(random, 20, 3)}, Options{Permutations: 9, Bootstraps: 9}
@@ -236,6 +246,10 @@ func TestValuesThatWouldLoseTheirDigitsAreRefused(t *testing.T) {
 		}
 		return m
 	}
+	apart := second(1, 1e6) // its groups differ by far more than their members
+	for i := 0; i < 9; i += 2 {
+		apart.Set(i, 1, 2*apart.At(i, 1))
+	}
 	for _, c := range []struct {
 		data Data
 		opts Options
@@ -243,8 +257,9 @@ func TestValuesThatWouldLoseTheirDigitsAreRefused(t *testing.T) {
 	}{
 		{Data{X: second(1, 0), Y: second(1, -1e160)}, Options{}, true},
 		{Data{X: second(1e-160, 0), Y: second(1, 0)}, Options{}, false},
-		{Data{X: second(1e30, 0), Y: second(1, 0)}, Options{Normalization: Raw}, false},
-		{Data{X: second(1, 1e6), Y: second(1, 0)}, Options{Normalization: RMS, Bootstraps: 9, XLoadingSpread: true}, false},
+		{Data{X: second(1, 2e25), Y: second(1, 0)}, Options{Normalization: Raw}, false},
+		{Data{X: second(1, 3e4), Y: second(1, 0)}, Options{Normalization: RMS, Bootstraps: 9, XLoadingSpread: true}, false},
+		{Data{X: apart, Y: second(1, 0), Groups: interleavedGroups(9, 2)}, Options{Normalization: RMSWithin, Bootstraps: 9, XLoadingSpread: true}, false},
 	} {
 		_, err := Analyze(t.Context(), c.data, c.opts)
 		var refused *ScaleError

@@ -3,6 +3,7 @@ package pls
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -60,17 +61,20 @@ func (p *problem) checkOffsets() error {
 		return nil
 	}
 	var offset []int
-	means, squares := moments(p.x, p.everyone, true)
-	for j, mean := range means {
-		if math.Abs(mean) > mostOffset*math.Sqrt(squares[j]/float64(p.n)) {
-			offset = append(offset, j)
+	for _, scope := range p.scopes {
+		means, squares := moments(scope.rowsOf(p.x), p.everyone[:scope.len()], true)
+		for j, mean := range means {
+			if math.Abs(mean) > mostOffset*math.Sqrt(squares[j]/float64(scope.len())) {
+				offset = append(offset, j)
+			}
 		}
 	}
 	if offset == nil {
 		return nil
 	}
 	return &ScaleError{
-		Columns: offset, Fault: fmt.Sprintf("have a mean of over %g SDs, which leaves the intervals of their loadings too few digits", mostOffset),
-		Remedy: "Centre them, as --normalize zscore does, or leave out --x-loading-intervals",
+		Columns: slices.Compact(slices.Sorted(slices.Values(offset))),
+		Fault:   fmt.Sprintf("have a mean of over %g SDs, which leaves the intervals of their loadings too few digits", mostOffset),
+		Remedy:  "Centre them, as --normalize zscore does, or leave out --x-loading-intervals",
 	}
 }
