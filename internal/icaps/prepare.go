@@ -64,9 +64,9 @@ func columnSquares(series *mat.Dense) []float64 {
 	return squares
 }
 
-// OutlierRatio is how many times the median volume's sum of squares makes an
+// outlierRatio is how many times the median volume's sum of squares makes an
 // outlier. From about there on, one volume shortens the durations of its scan.
-const OutlierRatio = 8
+const outlierRatio = 8
 
 // outlyingVolumes lists the outliers of normalised series, the largest first.
 func outlyingVolumes(series *mat.Dense) (outliers []int) {
@@ -76,7 +76,7 @@ func outlyingVolumes(series *mat.Dense) (outliers []int) {
 	}
 	usual := median(slices.Clone(squares))
 	for t, sum := range squares {
-		if sum > OutlierRatio*usual {
+		if sum > outlierRatio*usual {
 			outliers = append(outliers, t)
 		}
 	}

@@ -134,7 +134,10 @@ func (p *problem) observe(ctx context.Context) (*Result, error) {
 	// With V stored by columns, gonum takes long dot products.
 	xScores, yScores := product(p.x, mat.DenseCopyOf(f.v.T()).T()), p.yScores(new(mat.Dense), p.y, f.u)
 	r.XScores, r.YScores = takeRows(xScores, inverse(p.order)), takeRows(yScores, inverse(p.order))
-	r.X.Loadings, r.X.CrossLoadings = correlate(p.x, mat.DenseCopyOf(xScores), p.everyone), correlate(p.x, mat.DenseCopyOf(yScores), p.everyone)
+	var scores mat.Dense // of both sides, so that X is centred once
+	scores.Augment(xScores, yScores)
+	loadings, l := correlate(p.x, &scores, p.everyone), len(f.s)
+	r.X.Loadings, r.X.CrossLoadings = span{0, l}.columnsOf(loadings), span{l, 2 * l}.columnsOf(loadings)
 	r.Y.Loadings, r.Y.CrossLoadings = p.correlateY(p.y, yScores, p.everyone), p.correlateY(p.y, xScores, p.everyone)
 	return r, nil
 }

@@ -38,9 +38,11 @@ func (p *problem) project(ctx context.Context, w *workspace, c *chunk, v *mat.De
 		s.xr = mat.NewDense(p.n, width, nil)
 	}
 	for _, block := range cut(p.p, blockSize) {
-		r := resize(&w.r, block.len(), width)
+		var r *mat.Dense
 		if s.whole != nil {
 			r = block.rowsOf(s.whole)
+		} else {
+			r = resize(&w.r, block.len(), width)
 		}
 		if err := p.cross(ctx, w, c, block, r); err != nil {
 			return nil, err

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fmri-net/fmri-net/internal/people"
 	"github.com/fmri-net/fmri-net/internal/pls"
 	"github.com/fmri-net/fmri-net/internal/report"
@@ -171,11 +173,8 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 		}
 	}
 	if extreme, ok := errors.AsType[*pls.ScaleError](err); ok {
-		file, names := a.xName, a.xNames
-		if extreme.InY {
-			file, names = a.cohort.tables[0].Name(), a.yNames
-		}
-		return fmt.Errorf("%s: these columns %s: %s.\n%s", file, extreme.Fault, people.List(people.Pick(names, extreme.Columns)), extreme.Remedy)
+		side := a.side(extreme.InY)
+		return fmt.Errorf("%s: these columns %s: %s.\n%s", side.file, extreme.Fault, side.list(extreme.Columns), extreme.Remedy)
 	}
 	if small, ok := errors.AsType[*pls.SmallGroupError](err); ok {
 		if a.groups == nil {
@@ -196,12 +195,25 @@ func (a *PLSC) Run(ctx context.Context) (err error) {
 	return err
 }
 
+// side is X or Y as the user gave it.
+type side struct {
+	file, flag string // the flag chooses its columns
+	names      *[]string
+	values     **mat.Dense
+}
+
+func (a *PLSC) side(inY bool) side {
+	if inY {
+		return side{a.cohort.tables[0].Name(), "--y-columns", &a.yNames, &a.data.Y}
+	}
+	return side{a.xName, "--x-columns", &a.xNames, &a.data.X}
+}
+
+func (s side) list(columns []int) string { return people.List(people.Pick(*s.names, columns)) }
+
 // dropConstant leaves the columns out if that was asked for, and else words the error.
 func (a *PLSC) dropConstant(e *pls.ConstantError) error {
-	file, names, values, list := a.xName, &a.xNames, &a.data.X, "--x-columns"
-	if e.InY {
-		file, names, values, list = a.cohort.tables[0].Name(), &a.yNames, &a.data.Y, "--y-columns"
-	}
+	side := a.side(e.InY)
 	fault := "constant"
 	if e.Group >= 0 {
 		fault += fmt.Sprintf(" where %s=%s", a.Group, a.groups[e.Group])
@@ -209,15 +221,15 @@ func (a *PLSC) dropConstant(e *pls.ConstantError) error {
 	if a.data.Covariates != nil {
 		fault += ", or explained in full by the covariates"
 	}
-	message := fmt.Sprintf("%s: these columns are %s: %s", file, fault, people.List(people.Pick(*names, e.Columns)))
-	columns := people.Positions(len(*names), func(j int) bool { _, found := slices.BinarySearch(e.Columns, j); return !found })
+	message := fmt.Sprintf("%s: these columns are %s: %s", side.file, fault, side.list(e.Columns))
+	columns := people.Positions(len(*side.names), func(j int) bool { _, found := slices.BinarySearch(e.Columns, j); return !found })
 	if columns == nil {
-		return fmt.Errorf("%s.\nChoose others with %s", message, list)
+		return fmt.Errorf("%s.\nChoose others with %s", message, side.flag)
 	} else if !a.DropConstant {
-		return fmt.Errorf("%s.\nPass --drop-constant, or leave them out of %s", message, list)
+		return fmt.Errorf("%s.\nPass --drop-constant, or leave them out of %s", message, side.flag)
 	}
 	a.Log.Warnf("%s. They are left out", message)
-	*names, *values = people.Pick(*names, columns), take(*values, people.Positions(len(a.scans), func(int) bool { return true }), columns)
+	*side.names, *side.values = people.Pick(*side.names, columns), take(*side.values, people.Positions(len(a.scans), func(int) bool { return true }), columns)
 	return nil
 }
 
